@@ -1,0 +1,82 @@
+"""Which of a recording's channels a detector reads."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sharpwave.algorithms.detectors.contract import Detector
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.recording import (
+    INTRACRANIAL_KINDS,
+    MEG_KINDS,
+    Channel,
+    Recording,
+)
+
+FAMILIES = {"scalp": ("eeg",), "intracranial": INTRACRANIAL_KINDS, "meg": MEG_KINDS}
+
+
+def default_channels(recording: Recording, detector: Detector) -> list[int]:
+    """The good channels of the largest family (scalp, intracranial, MEG) that suits it."""
+    usable = [
+        [
+            index
+            for index, channel in enumerate(recording.channels)
+            if channel.kind in kinds and channel.kind in detector.kinds and not channel.bad
+        ]
+        for kinds in FAMILIES.values()
+    ]
+    if not any(usable):
+        raise SharpwaveError(
+            f"{detector.title} needs channels of type {' or '.join(detector.kinds)}, "
+            "and this recording has no good one."
+        )
+    return max(usable, key=len)
+
+
+def named_channels(recording: Recording, names: Sequence[str]) -> list[int]:
+    """The channels meant by labels, electrodes, kinds ("seeg") or families ("scalp")."""
+    chosen: dict[int, None] = {}
+    for name in names:
+        word = name.strip().casefold()
+        kinds = FAMILIES.get(word, (word,))
+        found = [
+            index
+            for index, channel in enumerate(recording.channels)
+            if word in (channel.label.strip().casefold(), _identity(channel).casefold())
+            or (channel.kind in kinds and not channel.bad)
+        ]
+        if not found:
+            raise SharpwaveError(f"The recording has no channel or channel type called {name}.")
+        chosen.update(dict.fromkeys(found))
+    return list(chosen)
+
+
+def match_channels(recording: Recording, wanted: Sequence[Channel]) -> list[int]:
+    """The recording's channel for each wanted one, by electrode or else by label."""
+    places: dict[str, list[int]] = {}
+    for index, channel in enumerate(recording.channels):
+        places.setdefault(_identity(channel).casefold(), []).append(index)
+    seen: Counter[str] = Counter()
+    matched, missing = [], []
+    for channel in wanted:
+        key = _identity(channel).casefold()
+        found = places.get(key, [])
+        same_label = [i for i in found if recording.channels[i].label == channel.label]
+        if len(same_label) == 1 and same_label[0] not in matched:
+            matched.append(same_label[0])
+        elif found:
+            matched.append(found[min(seen[key], len(found) - 1)])
+        else:
+            missing.append(channel.label)
+        seen[key] += 1
+    if missing:
+        raise SharpwaveError(
+            f"The model needs channels that this recording lacks: {', '.join(missing)}."
+        )
+    return matched
+
+
+def _identity(channel: Channel) -> str:
+    if channel.electrode and channel.reference:
+        return f"{channel.electrode}-{channel.reference}"
+    return channel.electrode or "".join(channel.label.split())

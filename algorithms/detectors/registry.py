@@ -1,0 +1,58 @@
+"""The detectors by name: ours, and other packages' through the entry point."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+from sharpwave.algorithms.detectors.contract import Detector
+from sharpwave.algorithms.errors import SharpwaveError
+
+GROUP = "sharpwave.detectors"
+DEFAULT = "auto"
+
+# Named, not imported: a detector's libraries load only when it is used.
+_BUILT_IN = {
+    "auto": "auto:Auto",
+    "adaptive": "adaptive:Adaptive",
+    "fpcm": "fpcm:Fpcm",
+    "wavelet": "wavelet:Wavelet",
+    "template": "template:Template",
+    "amplitude": "amplitude:Amplitude",
+    "cfa": "cfa:Cfa",
+    "scfa": "cfa:Scfa",
+    "sca": "sca:Sca",
+    "sca-iedp": "sca:ScaIedp",
+    "smlrat": "smlrat:Smlrat",
+    "kurtosis": "kurtosis:Kurtosis",
+    "tf": "tf:TimeFrequency",
+    "npls": "npls:Npls",
+}
+
+
+@cache
+def _entries() -> dict[str, EntryPoint]:
+    entries = {
+        name: EntryPoint(name, f"{__package__}.{target}", GROUP)
+        for name, target in _BUILT_IN.items()
+    }
+    for entry in entry_points(group=GROUP):
+        entries.setdefault(entry.name, entry)
+    return entries
+
+
+def detector_names() -> list[str]:
+    return list(_entries())
+
+
+def detector_class(name: str) -> type[Detector]:
+    """The class registered under `name`."""
+    if name not in _entries():
+        raise SharpwaveError(f"There is no detector {name}; choose from {', '.join(_entries())}.")
+    try:
+        found = _entries()[name].load()
+    except (Exception, SystemExit) as error:
+        raise SharpwaveError(f"The detector {name} could not be loaded: {error}.") from error
+    if not (isinstance(found, type) and issubclass(found, Detector)):
+        raise SharpwaveError(f"The detector {name} could not be loaded: it is not a Detector.")
+    if getattr(found, "name", None) != name or not hasattr(found, "title"):
+        raise SharpwaveError(f"The detector {name} must declare that name and a title.")
+    return found

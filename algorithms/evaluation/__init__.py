@@ -1,0 +1,1 @@
+"""Measures and cross-validation protocols."""

@@ -1,0 +1,1 @@
+"""Recordings, events, filters, montages and pages."""

@@ -1,0 +1,90 @@
+"""What detectors find and what readers mark."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
+from sharpwave.algorithms.signals.recording import Span
+
+IED = "ied"
+SEIZURE = "seizure"
+ARTEFACT = "artefact"
+NOTE = "note"
+
+REJECTED = 0
+SCORE_WEIGHTS = (0.2, 0.6, 0.8, 0.9, 1.0)
+"""The CP-WOPT weights of scores 1 to 5."""
+
+SAME_DISCHARGE = 0.1
+"""Peaks at most this many seconds apart belong to one discharge."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A detection. An IED's `onset` is its peak; `channels` are stored labels, strongest first."""
+
+    onset: float
+    duration: float = 0.0
+    kind: str = IED
+    channels: tuple[str, ...] = ()
+    confidence: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A reader's verdict on a moment or a span.
+
+    `score` is 1 (doubtful) to 5 (certain), `REJECTED`, or None where none was given. `term` is a
+    SCORE shape or reason for rejection. `by_group` says the score was given to a whole group.
+    """
+
+    onset: float
+    duration: float = 0.0
+    kind: str = IED
+    channels: tuple[str, ...] = ()
+    score: int | None = None
+    reader: str = ""
+    note: str = ""
+    term: str = ""
+    by_group: bool = False
+
+    @property
+    def is_ied(self) -> bool:
+        return self.kind == IED and self.score != REJECTED
+
+
+def nearest(onsets: Floats, times: Floats, within: float = SAME_DISCHARGE) -> Integers:
+    """For each time, the index of the closest of the sorted `onsets`, or -1 if none is in reach."""
+    if not len(onsets):
+        return np.full(len(times), -1)
+    after = np.minimum(np.searchsorted(onsets, times), len(onsets) - 1)
+    before = np.maximum(after - 1, 0)
+    index = np.where(abs(onsets[before] - times) <= abs(onsets[after] - times), before, after)
+    return np.where(abs(onsets[index] - times) <= within + 1e-9, index, -1)
+
+
+def merge_spans(spans: Iterable[Span]) -> list[Span]:
+    """The same time as sorted spans that neither overlap nor touch."""
+    merged: list[Span] = []
+    for start, stop in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], stop))
+        elif stop > start:
+            merged.append((start, stop))
+    return merged
+
+
+def subtract_spans(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    """The time in `spans` that is in no hole."""
+    left = merge_spans(spans)
+    for low, high in merge_spans(holes):
+        pieces = [((start, min(stop, low)), (max(start, high), stop)) for start, stop in left]
+        left = [piece for pair in pieces for piece in pair if piece[1] > piece[0]]
+    return left
+
+
+def in_spans(times: Floats, spans: Iterable[Span]) -> Mask:
+    """Which times lie in one of the spans."""
+    return np.searchsorted(np.ravel(merge_spans(spans)), times, side="right") % 2 == 1

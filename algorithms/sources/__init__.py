@@ -1,0 +1,1 @@
+"""Forward models, dipoles and irritative zones."""

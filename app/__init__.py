@@ -1,0 +1,1 @@
+"""Files, reviews, jobs, the window and the commands."""

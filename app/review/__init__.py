@@ -1,0 +1,1 @@
+"""The stored review of one recording."""

@@ -1,0 +1,1 @@
+"""Montages, the key map, themes, icons and the report template."""
