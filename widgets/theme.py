@@ -1,0 +1,86 @@
+"""The light and dark colours. Widgets read `theme()` when they paint."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from PyQt6.QtGui import QColor, QPalette
+from PyQt6.QtWidgets import QApplication
+
+THEMES = ("light", "dark")
+
+
+@dataclass(frozen=True)
+class Theme:
+    """`background` is behind traces and plots, `panel` behind controls.
+
+    The colours are shared: copy one, or use `faded`, before changing it.
+    """
+
+    name: str
+    background: QColor
+    panel: QColor
+    text: QColor
+    muted: QColor
+    grid: QColor
+    accent: QColor
+    left: QColor
+    right: QColor
+    warning: QColor
+    good: QColor
+    series: tuple[QColor, ...]
+
+    def colour(self, index: int) -> QColor:
+        """The colour of a lane, group or curve; the series repeats."""
+        return self.series[index % len(self.series)]
+
+
+_current = THEMES[0]
+
+
+def theme(name: str | None = None) -> Theme:
+    """The colours in use, or those of the named theme."""
+    return _load(name or _current)
+
+
+def faded(colour: QColor, opacity: float) -> QColor:
+    copy = QColor(colour)
+    copy.setAlphaF(opacity)
+    return copy
+
+
+def apply_theme(name: str) -> None:
+    """Switch the whole application. Every widget gets a palette change and repaints."""
+    global _current
+    _current = name if name in THEMES else THEMES[0]
+    style = QApplication.style()
+    if style is None or style.name() not in ("fusion", ""):
+        QApplication.setStyle("Fusion")
+    QApplication.setPalette(_palette(theme()))
+
+
+@cache
+def _load(name: str) -> Theme:
+    stored = json.loads(files("sharpwave.resources").joinpath("themes.json").read_bytes())[name]
+    series = tuple(map(QColor, stored.pop("series")))
+    return Theme(name, series=series, **{key: QColor(value) for key, value in stored.items()})
+
+
+def _palette(colours: Theme) -> QPalette:
+    role = QPalette.ColorRole
+    dark = colours.panel.lightness() < 128
+    palette = QPalette(colours.panel.lighter(125) if dark else colours.panel, colours.panel)
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for roles, colour in [
+        ((*texts, role.ToolTipText), colours.text),
+        ((role.Base, role.ToolTipBase, role.HighlightedText), colours.background),
+        ((role.AlternateBase,), colours.panel),
+        ((role.Highlight, role.Link, role.Accent), colours.accent),
+        ((role.PlaceholderText,), colours.muted),
+    ]:
+        for each in roles:
+            palette.setColor(each, colour)
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(colours.muted, 0.7))
+    return palette
