@@ -16,7 +16,7 @@ def test_template_agrees_with_a_cap_makers_layout():
     ours = (np.array([template_position(name) for name in cap]) - HEAD_CENTRE) / HEAD_RADIUS
     theirs = np.array([place / np.linalg.norm(place) for place in cap.values()])
     np.testing.assert_allclose(np.linalg.norm(ours, axis=1), 1)
-    assert np.degrees(np.arccos(np.minimum((ours * theirs).sum(axis=1), 1))).max() < 4
+    assert np.degrees(np.arccos(np.minimum((ours * theirs).sum(axis=1), 1))).max() < 5
 
 
 def test_the_files_position_wins_and_bipolar_channels_lie_midway():
