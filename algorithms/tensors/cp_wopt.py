@@ -1,0 +1,153 @@
+"""Weighted CP decomposition: the factors that minimise ½‖W * (X − [[A, B, C, ...]])‖²."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.tensors.multilinear import (
+    eigenpairs,
+    khatri_rao,
+    peak_signs,
+    unfold,
+    unit,
+)
+
+_WARM_UP_SWEEPS = 8
+_MOST_ITERATIONS = 300
+_TOLERANCE = 1e-10
+
+
+def cp_wopt(
+    tensor: Floats,
+    rank: int,
+    weights: Floats | None = None,
+    *,
+    seed: int = 0,
+    progress: Progress = ignore,
+) -> list[Floats]:
+    """One factor matrix for each mode, with `rank` columns, the largest component first.
+
+    `weights` is anything that broadcasts to the tensor, so a vector weighs the slices of the last
+    mode; without it this is CP-OPT. An entry of weight zero is ignored and may be NaN. The last
+    factor carries the sizes; the others' columns have unit norm and a positive peak.
+    """
+    tensor, weights = _checked(tensor, rank, weights)
+    varying = [mode for mode, size in enumerate(weights.shape) if size > 1]
+    weighted = weights * tensor
+    size = float(np.linalg.norm(weighted))
+    if size == 0:
+        return [np.zeros((length, rank)) for length in tensor.shape]
+    factors = _warm_start(weighted / size, rank, seed, progress)
+    if len(varying) > 1:
+        factors = _minimise(tensor / size, factors, weights, progress)
+    else:
+        # One weight a slice is plain CP of the weighted slices, whose factor absorbs the weights.
+        factors = _minimise(weighted / size, factors, None, progress)
+        mode = varying[0] if varying else tensor.ndim - 1
+        factors[mode] = _least_squares(tensor / size, factors, mode)
+    factors[-1] = factors[-1] * size
+    return _canonical(factors)
+
+
+def loss_and_gradient(
+    tensor: Floats, factors: Sequence[Floats], weights: Floats | None = None
+) -> tuple[float, list[Floats]]:
+    """The loss, and its derivative with respect to each factor."""
+    if weights is None:
+        products = _contractions(tensor, factors)
+        fitted = [factor @ _gram(factors, mode) for mode, factor in enumerate(factors)]
+        loss = np.vdot(tensor, tensor) + np.vdot(factors[0], fitted[0] - 2 * products[0])
+        return float(loss) / 2, [own - data for own, data in zip(fitted, products, strict=True)]
+    residual = (khatri_rao(factors[:-1]) @ factors[-1].T).reshape(tensor.shape)
+    residual -= tensor
+    residual *= weights
+    loss = np.vdot(residual, residual)
+    # The published gradient omits this second W, which is right only for weights of 0 and 1.
+    residual *= weights
+    return float(loss) / 2, _contractions(residual, factors)
+
+
+def _checked(tensor: Floats, rank: int, weights: Floats | None) -> tuple[Floats, Floats]:
+    tensor = np.asarray(tensor, float)
+    if tensor.ndim < 2 or not tensor.size or rank < 1:
+        raise ValueError("CP needs a tensor of two or more modes and a rank of at least 1.")
+    weights = np.asarray(1.0 if weights is None else weights, float)
+    np.broadcast_to(weights, tensor.shape)
+    weights = weights.reshape((1,) * (tensor.ndim - weights.ndim) + weights.shape)
+    if not (np.isfinite(weights) & (weights >= 0)).all():
+        raise ValueError("Weights must be finite and not negative.")
+    tensor = np.ascontiguousarray(np.where(weights > 0, tensor, 0))
+    if not np.isfinite(tensor).all():
+        raise ValueError("The tensor must be finite wherever its weight is not zero.")
+    return tensor, weights / (weights.max() or 1)
+
+
+def _gram(factors: Sequence[Floats], skipped: int) -> Floats:
+    grams = [factor.T @ factor for mode, factor in enumerate(factors) if mode != skipped]
+    return np.asarray(np.prod(grams, axis=0))
+
+
+def _contractions(tensor: Floats, factors: Sequence[Floats]) -> list[Floats]:
+    """Each unfolding times the other modes' Khatri-Rao product, in two passes over the tensor."""
+    *leading, last = factors
+    matrix = tensor.reshape(-1, len(last))
+    partial = (matrix @ last).reshape(*tensor.shape[:-1], -1)
+    products = []
+    for mode, factor in enumerate(leading):
+        others = khatri_rao([np.ones_like(last[:1]), *leading[:mode], *leading[mode + 1 :]])
+        slabs = np.moveaxis(partial, mode, 0).reshape(len(factor), *others.shape)
+        products.append(np.einsum("ijr,jr->ir", slabs, others))
+    return [*products, (khatri_rao(leading).T @ matrix).T]
+
+
+def _least_squares(tensor: Floats, factors: Sequence[Floats], mode: int) -> Floats:
+    return _contractions(tensor, factors)[mode] @ np.linalg.pinv(_gram(factors, mode), 1e-12)
+
+
+def _warm_start(tensor: Floats, rank: int, seed: int, progress: Progress) -> list[Floats]:
+    """Leading singular vectors, then a few alternating sweeps, with the sizes shared evenly."""
+    random = np.random.default_rng(seed)
+    factors = [unit(random.standard_normal((length, rank))) for length in tensor.shape]
+    for mode, factor in enumerate(factors[:-1]):
+        progress(0.0)
+        matrix = unfold(tensor, mode)
+        vectors = eigenpairs(matrix @ matrix.T)[1][:, :rank]
+        factor[:, : vectors.shape[1]] = vectors + 0.01 * factor[:, : vectors.shape[1]]
+    for _ in range(_WARM_UP_SWEEPS):
+        progress(0.0)
+        for mode in reversed(range(tensor.ndim)):
+            factors[mode] = _least_squares(tensor, factors, mode)
+    sizes = np.prod([np.linalg.norm(factor, axis=0) for factor in factors], axis=0)
+    return [unit(factor) * sizes ** (1 / tensor.ndim) for factor in factors]
+
+
+def _minimise(
+    tensor: Floats, start: list[Floats], weights: Floats | None, progress: Progress
+) -> list[Floats]:
+    from scipy.optimize import minimize
+
+    edges = np.cumsum(tensor.shape)[:-1]
+    calls = count()
+
+    def unpack(vector: Floats) -> list[Floats]:
+        return np.split(vector.reshape(sum(tensor.shape), -1), edges)
+
+    def objective(vector: Floats) -> tuple[float, Floats]:
+        progress(min(next(calls) / _MOST_ITERATIONS, 1.0))
+        loss, gradients = loss_and_gradient(tensor, unpack(vector), weights)
+        return loss, np.concatenate(gradients).ravel()
+
+    options = {"maxiter": _MOST_ITERATIONS, "ftol": _TOLERANCE, "gtol": _TOLERANCE}
+    first = np.concatenate(start).ravel()
+    return unpack(minimize(objective, first, jac=True, method="L-BFGS-B", options=options).x)
+
+
+def _canonical(factors: list[Floats]) -> list[Floats]:
+    *leading, last = factors
+    for factor in leading:
+        last = last * np.linalg.norm(factor, axis=0) * peak_signs(factor)
+    order = np.argsort(-np.linalg.norm(last, axis=0), kind="stable")
+    return [*((unit(factor) * peak_signs(factor))[:, order] for factor in leading), last[:, order]]
