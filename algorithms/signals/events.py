@@ -87,4 +87,5 @@ def subtract_spans(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
 
 def in_spans(times: Floats, spans: Iterable[Span]) -> Mask:
     """Which times lie in one of the spans."""
-    return np.searchsorted(np.ravel(merge_spans(spans)), times, side="right") % 2 == 1
+    edges_passed = np.searchsorted(np.ravel(merge_spans(spans)), times, side="right")
+    return np.asarray(edges_passed % 2 == 1)

@@ -1,0 +1,65 @@
+"""One reader's marks, in time order, with the verdict on any moment."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.signals.events import IED, Event, Mark, nearest
+
+
+class Marks:
+    """Never changed once made, so a worker thread may hold it."""
+
+    def __init__(self, marks: Iterable[Mark] = ()) -> None:
+        self._marks = sorted(marks, key=attrgetter("onset"))
+        self.onsets = np.array([mark.onset for mark in self._marks], float)
+        self.durations = np.array([mark.duration for mark in self._marks], float)
+        self.kinds = [mark.kind for mark in self._marks]
+
+    def __len__(self) -> int:
+        return len(self._marks)
+
+    def __getitem__(self, index: int) -> Mark:
+        return self._marks[index]
+
+    def __iter__(self) -> Iterator[Mark]:
+        return iter(self._marks)
+
+    def __contains__(self, mark: Mark) -> bool:
+        first, last = (np.searchsorted(self.onsets, mark.onset, side) for side in ("left", "right"))
+        return mark in self._marks[first:last]
+
+    @cached_property
+    def scores(self) -> Integers:
+        """Each mark's score, with -1 for none."""
+        return np.array([-1 if mark.score is None else mark.score for mark in self._marks], int)
+
+    @cached_property
+    def _ieds(self) -> Integers:
+        return np.flatnonzero([kind == IED for kind in self.kinds])
+
+    def verdicts(self, kind: str, onsets: Floats, durations: Floats) -> Integers:
+        """For each event, the index of the mark that judges it, or -1.
+
+        An IED is judged by the nearest mark on the same discharge, a span by one that overlaps it.
+        """
+        if kind == IED:
+            return np.append(self._ieds, -1)[nearest(self.onsets[self._ieds], onsets)]
+        found = np.full(len(onsets), -1)
+        longest = np.full(len(onsets), -np.inf)
+        for index in np.flatnonzero([each == kind for each in self.kinds]):
+            start, stop = self.onsets[index], self.onsets[index] + self.durations[index]
+            overlap = np.minimum(onsets + durations, stop) - np.maximum(onsets, start)
+            better = (overlap > longest) & ((overlap > 0) | (onsets == start))
+            found[better], longest[better] = index, overlap[better]
+        return found
+
+    def verdict(self, event: Event | Mark) -> Mark | None:
+        """The mark that judges this event."""
+        if isinstance(event, Mark) and event in self:
+            return event
+        index = self.verdicts(event.kind, np.array([event.onset]), np.array([event.duration]))[0]
+        return self._marks[index] if index >= 0 else None

@@ -1,0 +1,225 @@
+"""An open review. Memory changes only after the file has, so what is shown is what is stored."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from sharpwave.algorithms.detectors.contract import Model
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.events import Mark
+from sharpwave.algorithms.signals.recording import Span
+from sharpwave.app.formats.models import pack_model, unpack_model
+from sharpwave.app.review import database, rows
+from sharpwave.app.review.changes import Change
+from sharpwave.app.review.marks import Marks
+from sharpwave.app.review.runs import Run, now
+
+_REVIEWED = "reviewed/"
+_NO_MARKS = Marks()
+
+
+def reviewed_key(reader: str) -> str:
+    return _REVIEWED + reader
+
+
+class Review:
+    """Marks, runs, models and JSON `values`. Several windows may hold one file at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.runs: dict[str, Run] = {}
+        self.values: dict[str, Any] = {}
+        self.revision = -1
+        self._marks: dict[str, Marks] = {}
+        self._models: dict[str, Model] = {}
+        self._connection = database.connect(path)
+        try:
+            self.refresh()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def readers(self) -> list[str]:
+        """Everyone who has a mark or reviewed time."""
+        reviewers = [key[len(_REVIEWED) :] for key in self.values if key.startswith(_REVIEWED)]
+        return sorted({*(name for name, marks in self._marks.items() if marks), *reviewers})
+
+    def marks_of(self, reader: str) -> Marks:
+        return self._marks.get(reader, _NO_MARKS)
+
+    def all_marks(self) -> list[Mark]:
+        marks = (mark for marks in self._marks.values() for mark in marks)
+        return sorted(marks, key=lambda mark: (mark.onset, mark.reader))
+
+    def reviewed_by(self, reader: str) -> list[Span]:
+        return [(start, stop) for start, stop in self.values.get(reviewed_key(reader), [])]
+
+    def model(self, name: str) -> Model:
+        if name not in self._models:
+            with database.explained(self.path):
+                query = "SELECT file FROM models WHERE id = ?"
+                row = self._connection.execute(query, (name,)).fetchone()
+            if row is None:
+                raise SharpwaveError("This run's model is no longer in the review; train it again.")
+            self._models[name] = unpack_model(io.BytesIO(row[0]), "The stored model")
+        return self._models[name]
+
+    def history(self) -> list[tuple[str, str, str, Change]]:
+        """The time, reader, action and change of every step, oldest first."""
+        with database.explained(self.path):
+            query = "SELECT time, reader, action, change FROM history ORDER BY revision"
+            steps = self._connection.execute(query).fetchall()
+        return [(*step[:3], _decode(step[2], step[3])) for step in steps]
+
+    def refresh(self) -> bool:
+        """Take in what another window or command has written; True if there was something."""
+        with database.explained(self.path), self._connection:
+            self._connection.execute("BEGIN")
+            return self._load()
+
+    def apply(self, change: Change, reader: str, place: Mapping[str, Any] | None = None) -> None:
+        """Commit a change, and with it the reader's place."""
+        with self._writing(reader, change):
+            self._check(change)
+            alike = " AND ".join(f"{name} IS ?" for name in rows.MARK_COLUMNS.split(", "))
+            self._connection.executemany(
+                f"DELETE FROM marks WHERE {alike}", map(rows.mark_row, change.removed)
+            )
+            self._connection.executemany(
+                f"INSERT INTO marks ({rows.MARK_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                map(rows.mark_row, change.added),
+            )
+            values = {key: after for key, (_, after) in change.values.items()} | dict(place or {})
+            self._write_values(values)
+        self._keep_values(values)
+        removed = set(change.removed)
+        for name in {mark.reader for mark in (*change.removed, *change.added)}:
+            times = {mark.onset for mark in removed}
+            kept = [m for m in self.marks_of(name) if m.onset not in times or m not in removed]
+            self._marks[name] = Marks(kept + [mark for mark in change.added if mark.reader == name])
+
+    def remember(self, values: Mapping[str, Any]) -> None:
+        """Store values that are no part of the history, such as the reader's place."""
+        with database.explained(self.path, ", so your place was not saved"), self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            self._write_values(values)
+        self._keep_values(values)
+
+    def put_run(self, run: Run, reader: str, model: Model | None = None) -> None:
+        """Store a new run, or replace the one with its id; `model` is stored as `run.model`."""
+        execute = self._connection.execute
+        with self._writing(reader, Change(f"store run {run.id}")):
+            execute(
+                "INSERT INTO runs VALUES (?, ?) "
+                "ON CONFLICT (id) DO UPDATE SET description = excluded.description",
+                (run.id, rows.run_description(run)),
+            )
+            if run.id not in self.runs or self.runs[run.id].events is not run.events:
+                row = (run.id, *rows.detections_row(run.events))
+                execute("INSERT OR REPLACE INTO detections VALUES (?, ?, ?)", row)
+            if model is not None:
+                execute(
+                    "INSERT OR IGNORE INTO models VALUES (?, ?)", (run.model, pack_model(model))
+                )
+            self._drop_unused_models({**self.runs, run.id: run})
+        self.runs[run.id] = run
+        if model is not None and run.model is not None:
+            self._models[run.model] = model
+
+    def delete_run(self, identity: str, reader: str) -> None:
+        with self._writing(reader, Change(f"delete run {identity}")):
+            self._connection.execute("DELETE FROM runs WHERE id = ?", (identity,))
+            self._connection.execute("DELETE FROM detections WHERE run = ?", (identity,))
+            left = {key: run for key, run in self.runs.items() if key != identity}
+            self._drop_unused_models(left)
+        self.runs = left
+
+    @contextmanager
+    def _writing(self, reader: str, change: Change) -> Iterator[None]:
+        with database.explained(self.path, ", so the last action was not saved"), self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            self._load()
+            yield
+            self._connection.execute(
+                "INSERT INTO history VALUES (?, ?, ?, ?, ?)",
+                (self.revision + 1, now(), reader, change.label, _encode(change)),
+            )
+        self.revision += 1
+
+    def _check(self, change: Change) -> None:
+        removed = set(change.removed)
+        if (
+            any(mark not in self.marks_of(mark.reader) for mark in removed)
+            or any(m in self.marks_of(m.reader) and m not in removed for m in change.added)
+            or any(self.values.get(key) != _as_stored(v[0]) for key, v in change.values.items())
+        ):
+            raise SharpwaveError(
+                "Another window has changed this since, so the last action was not carried out."
+            )
+
+    def _load(self) -> bool:
+        execute = self._connection.execute
+        revision = execute("SELECT coalesce(max(revision), 0) FROM history").fetchone()[0]
+        if revision == self.revision:
+            return False
+        by_reader: dict[str, list[Mark]] = {}
+        try:
+            for mark in map(rows.row_mark, execute(f"SELECT {rows.MARK_COLUMNS} FROM marks")):
+                by_reader.setdefault(mark.reader, []).append(mark)
+            marks = {reader: Marks(own) for reader, own in by_reader.items()}
+            values = {key: json.loads(text) for key, text in execute("SELECT * FROM facts")}
+            query = (
+                "SELECT id, description, events, labels FROM runs "
+                "JOIN detections ON run = id ORDER BY runs.rowid"
+            )
+            runs = {row[0]: rows.row_run(*row) for row in execute(query)}
+        except (ValueError, TypeError, IndexError) as error:
+            raise database.DamagedReview(self.path) from error
+        self._marks, self.values, self.runs, self.revision = marks, values, runs, revision
+        return True
+
+    def _write_values(self, values: Mapping[str, Any]) -> None:
+        for key, value in values.items():
+            self._connection.execute("DELETE FROM facts WHERE key = ?", (key,))
+            if value is not None:
+                self._connection.execute(
+                    "INSERT INTO facts VALUES (?, ?)", (key, json.dumps(value))
+                )
+
+    def _keep_values(self, values: Mapping[str, Any]) -> None:
+        merged = {**self.values, **_as_stored(dict(values))}
+        self.values = {key: value for key, value in merged.items() if value is not None}
+
+    def _drop_unused_models(self, runs: Mapping[str, Run]) -> None:
+        used = {run.model for run in runs.values()}
+        for (name,) in self._connection.execute("SELECT id FROM models").fetchall():
+            if name not in used:
+                self._connection.execute("DELETE FROM models WHERE id = ?", (name,))
+                self._models.pop(name, None)
+
+
+def _as_stored(value: Any) -> Any:
+    return json.loads(json.dumps(value))
+
+
+def _encode(change: Change) -> str:
+    removed, added = ([*map(rows.mark_row, marks)] for marks in (change.removed, change.added))
+    return json.dumps({"removed": removed, "added": added, "values": dict(change.values)})
+
+
+def _decode(label: str, text: str) -> Change:
+    step = json.loads(text)
+    removed, added = ([*map(rows.row_mark, step[key])] for key in ("removed", "added"))
+    return Change(label, removed, added, {key: (a, b) for key, (a, b) in step["values"].items()})

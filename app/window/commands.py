@@ -1,0 +1,74 @@
+"""Everything the user can do, each once: as a menu entry with its keys from the key map."""
+
+import json
+from collections.abc import Callable
+from importlib.resources import files
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QMainWindow, QMenu
+
+MENUS = ("&File", "&Edit", "&View", "&Go", "&Score", "&Detect", "&Analyse", "&Readers", "&Help")
+
+
+class Commands:
+    def __init__(self, window: QMainWindow) -> None:
+        self._window = window
+        self._keys = json.loads(files("sharpwave.resources").joinpath("keys.json").read_bytes())
+        self._menus: dict[str, QMenu] = {}
+        self._need_recording: list[QAction] = []
+        self._recording_open = False
+        self._interceptors: list[Callable[[str], bool]] = []
+        self.actions: dict[str, QAction] = {}
+        bar = window.menuBar()
+        assert bar is not None
+        for title in MENUS:
+            menu = self._menus[title.lstrip("&")] = QMenu(title, window)
+            bar.addMenu(menu)
+
+    def __getitem__(self, name: str) -> QAction:
+        return self.actions[name]
+
+    def menu(self, path: str) -> QMenu:
+        """The menu at a path such as "View/Montage"; a submenu is made on first use."""
+        if path not in self._menus:
+            parent, _, title = path.rpartition("/")
+            self._menus[path] = QMenu(title, self._window)
+            self.menu(parent).addMenu(self._menus[path])
+        return self._menus[path]
+
+    def add(
+        self,
+        name: str,
+        menu: str,
+        text: str,
+        callback: Callable[..., object],
+        checkable: bool = False,
+        always: bool = False,
+    ) -> QAction:
+        """Add a command. A checkable one's callback is given the new state, others nothing.
+
+        It is disabled while no recording is open, unless `always`.
+        """
+
+        def trigger(checked: bool) -> None:
+            if not any(handler(name) for handler in self._interceptors):
+                callback(*[checked] * checkable)
+
+        action = self.actions[name] = QAction(text, self._window)
+        action.setCheckable(checkable)
+        action.setShortcuts([QKeySequence(key) for key in self._keys.get(name, [])])
+        action.triggered.connect(trigger)
+        self.menu(menu).addAction(action)
+        if not always:
+            action.setEnabled(self._recording_open)
+            self._need_recording.append(action)
+        return action
+
+    def intercept(self, handler: Callable[[str], bool]) -> None:
+        """Offer every command to `handler` first, by name; True means that it took the command."""
+        self._interceptors.append(handler)
+
+    def set_recording_open(self, is_open: bool) -> None:
+        self._recording_open = is_open
+        for action in self._need_recording:
+            action.setEnabled(is_open)
