@@ -1,0 +1,163 @@
+"""What a channel's label and unit say about it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sharpwave.algorithms.signals.recording import Channel
+
+_ROWS = (
+    ("Fp O I", "z 1 2"),
+    ("O Fp", "9 10"),
+    ("AF F P PO", "z 1 2 3 4 5 6 7 8 9 10"),
+    ("FC C CP", "z 1 2 3 4 5 6"),
+    ("FT T TP", "7 8 9 10"),
+    ("A M T Sp", "1 2"),
+    ("N", "z"),
+)
+_HALF_ROWS = "AFp AFF FFC FFT FCC FTT CCP TTP CPP TPP PPO POO OI"  # of the 10-5 system
+_NAMES = [row + place for rows, places in _ROWS for row in rows.split() for place in places.split()]
+_NAMES += [row + "z" for row in _HALF_ROWS.split()]
+_NAMES += [f"{row}{n}{h}" for row in _HALF_ROWS.split() for n in range(1, 11) for h in ("", "h")]
+_ELECTRODES = {name.upper(): name for name in _NAMES}
+_ELECTRODES |= {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "SPH1": "Sp1", "SPH2": "Sp2"}
+
+_PREFIX = re.compile(r"(S?EEG|IEEG|ECOG|DBS|POL)(?:[\s_:.-]+|(?=[A-Z]))", re.IGNORECASE)
+_PREFIX_KINDS = {"SEEG": "seeg", "IEEG": "seeg", "DBS": "seeg", "ECOG": "ecog"}
+_COMMON_REFERENCE = re.compile(
+    r"\s*[-_:\s]\s*(REF\w*|LE|AR|AVG?|AVE|AVR|CAR|COM|G2|GND|ORG|AA|A12|M12|[AM]1[+/]?[AM]2)$",
+    re.IGNORECASE,
+)
+_CONTACT = re.compile(r"(.*?[^\W\d_]['’\u2032`]?)[\s_.-]*(\d{1,3})")
+_OTHER_KINDS = {
+    kind: re.compile(pattern)
+    for kind, pattern in {
+        "ecg": r"E[CK]G",
+        "eog": r"EOG|^(LOC|ROC|LUC|RLC|EYE)(?![A-Z])",
+        "emg": r"EMG|^(CHIN|SUBMENT|DELT|TIBIAL|[LR]? ?LEG\b)",
+        "resp": r"^(RESP|THOR|ABD|CHEST|AIR ?FLOW|FLOW|NASAL|SNORE|THERM|PNG)",
+        "stim": r"STATUS|TRIG|PHOT|MARK|MKR|EVENT|^(STIM?|DIG|DIN|SYNC|TTL|FLASH|IPS)(?![A-Z])",
+        "misc": r"S[AP]O2|CO2|PLETH|PULS|OSAT|^(TEMP|BODY|POS(ITION)?|LIGHT|BATT\w*)(\s\D|$)"
+        r"|^(DC|AUX|MISC|BIP|EXG|ERGO?|GSR|ACC|GYRO|HR|PR|BEAT|IBI|BURSTS|SUPPR|VNS)(?![A-Z])"
+        r"|^(REF|GND|GROUND)(?![A-Z])|^\$|^[\W_\d]*-[\W_\d]*$|^\W*$",
+    }.items()
+}
+_NOT_SHAFTS = {"E", "X", "CH", "CHAN", "CHANNEL", "EEG", "ELEC", "ELECTRODE", "SIGNAL", "INPUT"}
+_FACTORS = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_MICRO = re.compile(r"^(Âµ|Î¼|µ|μ|æ|\ufffd+|\?|micro)\s*", re.IGNORECASE)
+
+
+def si_unit(unit: str) -> tuple[str, float]:
+    """The unit in which a channel is read, and the factor to it. Other units stay as they are."""
+    spelled = _MICRO.sub("u", unit.strip(" []()")).lower().replace("milli", "m")
+    match = re.fullmatch(r"([munpf]?)(v|volts?|t|t/c?m)", spelled.replace("nano", "n"))
+    if not match:
+        return unit.strip(), 1.0
+    factor, base = _FACTORS[match[1]], match[2]
+    if base.startswith("v"):
+        return "V", factor
+    return ("T", factor) if base == "t" else ("T/m", factor * (100 if base == "t/cm" else 1))
+
+
+def _bare(label: str) -> tuple[str, str]:
+    """A label's type prefix, and its name without that, padding or a common reference."""
+    name = label.strip(" .\0")
+    prefix = _PREFIX.match(name)
+    name = _COMMON_REFERENCE.sub("", name[prefix.end() if prefix else 0 :])
+    return prefix[1].upper() if prefix else "", name.strip(" .")
+
+
+def _electrodes(name: str) -> tuple[str | None, str | None]:
+    # "-0" and "-1" are how some exports tell one label from its duplicate.
+    parts = re.split(r"\s*[-–:_/]\s*(?:EEG\s*)?", re.sub(r"-[01]$", "", name.upper()))
+    found = [_ELECTRODES.get(part.strip(" .")) for part in parts]
+    if len(found) > 2 or not all(found):
+        return None, None
+    return found[0], found[1] if len(found) == 2 else None
+
+
+def contact(label: str) -> tuple[str, int] | None:
+    """The shaft or strip and the number of one contact; None for a pair or any other label."""
+    match = _CONTACT.fullmatch(_bare(label)[1])
+    if not match or re.search(r"\d\s*[-–]", match[1]):
+        return None
+    return re.sub("[’\u2032`]", "'", match[1]), int(match[2])
+
+
+def describe_channel(label: str, unit: str, rate: float) -> Channel:
+    """A channel typed by its own label and stored unit. A blank unit on a biosignal means volts."""
+    prefix, name = _bare(label)
+    unit = si_unit(unit)[0]
+    if unit in ("T", "T/m"):
+        return Channel(label, "mag" if unit == "T" else "grad", rate, unit=unit)
+    if prefix in _PREFIX_KINDS and unit in ("V", ""):
+        return Channel(label, _PREFIX_KINDS[prefix], rate)
+    electrode, reference = _electrodes(name)
+    if electrode and unit in ("V", ""):
+        return Channel(label, "eeg", rate, electrode, reference)
+    upper = name.upper()
+    kind = next((kind for kind, pattern in _OTHER_KINDS.items() if pattern.search(upper)), "eeg")
+    if not unit and kind in ("eeg", "ecg", "eog", "emg"):
+        unit = "V"
+    return Channel(label, "misc" if kind == "eeg" and unit != "V" else kind, rate, unit=unit)
+
+
+def settle_kinds(channels: Sequence[Channel]) -> list[Channel]:
+    """Correct what single labels suggested, by their company, in a file that states no types.
+
+    C3 beside C7 and C8 is a depth contact; X1 beside a full 10-20 set is no scalp electrode.
+    """
+    settled = list(channels)
+    for shaft, members in _shafts(channels).items():
+        kind = "ecog" if len(members) > 20 or re.search("GRID|STRIP", shaft) else "seeg"
+        for index in members:
+            settled[index] = replace(settled[index], kind=kind, electrode=None, reference=None)
+    scalp = [channel for channel in settled if channel.kind == "eeg"]
+    named = sum(channel.electrode is not None for channel in scalp)
+    intracranial = sum(channel.kind in ("seeg", "ecog") for channel in settled)
+    if named >= max(8, len(scalp) / 3) or intracranial > len(scalp):
+        settled = [
+            replace(channel, kind="misc")
+            if channel.kind == "eeg" and not channel.electrode
+            else channel
+            for channel in settled
+        ]
+    return share_reference(settled)
+
+
+def share_reference(channels: Sequence[Channel]) -> list[Channel]:
+    """Fp1-Cz, F7-Cz and so on are referential, not bipolar, when all name one reference."""
+    references = [channel.reference for channel in channels if channel.electrode]
+    if len(references) < 3 or len(set(references)) > 1:
+        return list(channels)
+    return [replace(channel, reference=None) for channel in channels]
+
+
+def _shafts(channels: Sequence[Channel]) -> dict[str, list[int]]:
+    """The channels, so far taken for EEG, that are numbered along a shaft, strip or grid."""
+    groups: dict[str, dict[int, int]] = defaultdict(dict)
+    for index, channel in enumerate(channels):
+        first = re.sub(r"(?<=\d)\s*[-–].*", "", channel.label)
+        if channel.kind == "eeg" and (place := contact(first)):
+            groups[place[0].upper()][index] = place[1]
+    rows = {
+        shaft: list(members)
+        for shaft, members in groups.items()
+        if len(numbers := set(members.values())) >= 3
+        and any({number + 1, number + 2} <= numbers for number in numbers)
+    }
+    foreign = {
+        shaft: members
+        for shaft, members in rows.items()
+        if shaft not in _NOT_SHAFTS
+        and sum(channels[index].electrode is None for index in members) >= 2
+    }
+    labels = {channel.label for channel in channels}
+    if {"A1", "A16", "Status"} <= labels or {"A1", "A32", "B32"} <= labels:
+        return {}  # a BioSemi cap
+    # Without a midline there is no scalp array, so F1 to F8 beside other shafts is a shaft too.
+    midline = any((channel.electrode or "").endswith("z") for channel in channels)
+    if len(foreign) >= 2 and not midline:
+        return {shaft: rows[shaft] for shaft in rows if len(shaft) == 1 or shaft not in _NOT_SHAFTS}
+    return foreign

@@ -1,0 +1,81 @@
+"""The time-stamped annotation lists of EDF+ and BDF+."""
+
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from sharpwave.algorithms.signals.recording import Annotation
+from sharpwave.app.formats.edf_header import Header
+from sharpwave.app.formats.text import decode, guess_encoding
+
+_NUMBER = rb"(?:\d{1,12}(?:[.,]\d*)?|[.,]\d+)"
+_STAMP = re.compile(rb"([+-]%s)(?:\x15\s*(%s)?)?" % (_NUMBER, _NUMBER))
+_CLOCK_ONLY = re.compile(rb"[-+\d.]*\x14*\0*")
+_LONGEST_STAMP = 64
+
+
+def _seconds(field: bytes | None) -> float:
+    return float(field.replace(b",", b".")) if field else 0.0
+
+
+def record_onset(file: BinaryIO, header: Header, record: int) -> float | None:
+    """When a record began, in seconds after the header's start time, if it says."""
+    signal = next((signal for signal in header.signals if signal.holds_annotations), None)
+    if signal is None:
+        return None
+    file.seek(header.size + record * header.record_size + signal.offset * header.width)
+    stamp, _, rest = file.read(min(signal.count * header.width, _LONGEST_STAMP)).partition(b"\x14")
+    match = _STAMP.fullmatch(stamp)
+    # Text straight after the first stamp makes it an annotation's time, not the record's.
+    return _seconds(match[1]) if match and rest[:1] in b"\x14\0" else None
+
+
+def read_annotations(header: Header, origin: float) -> list[Annotation]:
+    """Every annotation, timed from `origin` seconds after the header's start time."""
+    found = [entry for block in _blocks(header) for entry in _entries(block)]
+    # One encoding is guessed from all the text that needs a guess, as single words say little.
+    legacy = [text for _, _, text in found if guess_encoding(text) != "utf-8"]
+    encoding, doubtful = guess_encoding(b" ".join(legacy)), set(legacy)
+    return [
+        Annotation(
+            round(onset - origin, 9),
+            duration,
+            decode(text, encoding if text in doubtful else "utf-8").strip(),
+        )
+        for onset, duration, text in found
+    ]
+
+
+def _blocks(header: Header) -> Iterator[bytes]:
+    places = [
+        (header.size + signal.offset * header.width, signal.count * header.width)
+        for signal in header.signals
+        if signal.holds_annotations
+    ]
+    if not places:
+        return
+    with header.path.open("rb", buffering=0) as file:
+        for record in range(0, header.records * header.record_size, header.record_size):
+            for start, length in places:
+                file.seek(record + start)
+                block = file.read(length)
+                if not _CLOCK_ONLY.fullmatch(block):
+                    yield block
+
+
+def _entries(block: bytes) -> Iterator[tuple[float, float, bytes]]:
+    """Onset, duration and text of each annotation in one record."""
+    for entry in filter(None, block.rstrip(b"\0").split(b"\0")):
+        first, *fields = entry.split(b"\x14")
+        stamp = _STAMP.fullmatch(first.strip())
+        if not stamp:
+            continue
+        previous = first
+        for field in fields:
+            # Some exports leave out the zero byte between lists, or repeat a time as a text.
+            again = _STAMP.fullmatch(field)
+            if again and (not previous or re.search(rb"\.\d{3}|\x15", field)):
+                stamp = again
+            elif field.strip():
+                yield _seconds(stamp[1]), _seconds(stamp[2]), field
+            previous = field

@@ -1,0 +1,115 @@
+"""A recording on disk: stored samples laid out on the true time axis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+from math import ceil, floor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.recording import Annotation, Channel, Span
+from sharpwave.app.formats.disk import Watch, reading
+
+Fetch = Callable[[Sequence[int], int, Floats], None]
+"""Given channels of one rate and a first stored sample, fills an array in SI units."""
+
+
+class Segment(NamedTuple):
+    """An unbroken stretch: its true onset, its stored onset and its length, in seconds."""
+
+    onset: float
+    stored: float
+    length: float
+
+
+def lay_out(starts: Sequence[tuple[float, float]], total: float, tolerance: float) -> list[Segment]:
+    """Segments from (true, stored) times at which the clock was read, in `total` stored seconds."""
+    kept = [(0.0, 0.0)]
+    for onset, stored in starts:
+        late = (onset - kept[-1][0]) - (stored - kept[-1][1])
+        if late > tolerance and kept[-1][1] < stored < total:
+            kept.append((onset, stored))
+    ends = [stored for _, stored in kept[1:]] + [total]
+    return [Segment(*start, end - start[1]) for start, end in zip(kept, ends, strict=True)]
+
+
+@dataclass(eq=False)
+class StoredRecording:
+    """What every reader returns. Annotations are read when first asked for."""
+
+    path: Path
+    channels: Sequence[Channel]
+    segments: Sequence[Segment]
+    fetch: Fetch
+    read_annotations: Callable[[], Sequence[Annotation]]
+    warnings: list[str] = field(default_factory=list)
+    start_time: datetime | None = None
+    projector: Floats | None = None
+    mne_info: Any = None
+    watches: Sequence[Watch] = ()
+
+    @property
+    def duration(self) -> float:
+        return self.segments[-1].onset + self.segments[-1].length
+
+    @cached_property
+    def gaps(self) -> Sequence[Span]:
+        return [(one.onset + one.length, other.onset) for one, other in pairwise(self.segments)]
+
+    @cached_property
+    def annotations(self) -> Sequence[Annotation]:
+        with reading(self.path):
+            self._check_files()
+            return sorted(self.read_annotations(), key=lambda annotation: annotation.onset)
+
+    def read(self, start: float, stop: float, channels: Sequence[int] | None = None) -> Floats:
+        rows = list(range(len(self.channels)) if channels is None else channels)
+        rates = [self.channels[row].rate for row in rows]
+        top = max(rates or [channel.rate for channel in self.channels])
+        first, last = round(start * top), round(stop * top)
+        out = np.empty((len(rows), max(last - first, 0)), np.float32)
+        self._check_files()
+        done = 0
+        with reading(self.path):
+            for segment in self.segments:
+                origin = round(segment.onset * top)
+                low, high = max(first, origin), min(last, origin + round(segment.length * top))
+                if low < high:
+                    out[:, done : low - first] = np.nan
+                    done = high - first
+                    self._fill(out[:, low - first : done], rows, segment, low - origin, top)
+        out[:, done:] = np.nan
+        return out
+
+    def _check_files(self) -> None:
+        for watch in self.watches:
+            watch.check()
+
+    def _fill(self, out: Floats, rows: list[int], segment: Segment, skip: int, top: float) -> None:
+        rates = np.array([self.channels[row].rate for row in rows])
+        for rate in set(rates.tolist()):
+            places = np.flatnonzero(rates == rate)
+            group = [rows[place] for place in places]
+            origin = round(segment.stored * rate)
+            if len(group) == len(rows):
+                self.fetch(rows, origin + skip, out)
+                continue
+            # Slower channels are interpolated on a grid counted from the segment's first sample,
+            # so a value does not depend on where the page began.
+            wanted = np.arange(skip, skip + out.shape[1]) * (rate / top)
+            count = round(segment.length * rate)
+            low, high = min(floor(wanted[0]), count - 1), min(ceil(wanted[-1]) + 1, count)
+            data = np.empty((len(group), high - low), np.float32)
+            self.fetch(group, origin + low, data)
+            if rate == top:
+                out[places] = data
+                continue
+            for place, row, signal in zip(places, group, data, strict=True):
+                steps = self.channels[row].kind == "stim"
+                at = np.floor(wanted + 1e-9) if steps else wanted
+                out[place] = np.interp(at, np.arange(low, high), signal)

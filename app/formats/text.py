@@ -1,0 +1,73 @@
+"""Text in whatever encoding a clinic's software wrote."""
+
+import codecs
+import re
+from pathlib import Path
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.app.formats.disk import reading
+from sharpwave.app.formats.limits import LARGEST_TEXT
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def guess_encoding(data: bytes) -> str:
+    """UTF-8 where it is valid; else the likeliest of Western, Cyrillic, Japanese and Chinese."""
+    if _decodes(data, "utf-8"):
+        return "utf-8"
+    high = re.findall(rb"[\x80-\xff]+", data)
+    kana = re.search(rb"(\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}", data)
+    # Accented letters stand alone or in pairs among plain ones; other scripts fill whole words.
+    if not kana and not any(len(run) > 2 for run in high) and not _has_foreign_word(data):
+        return "cp1252"
+    japanese = _decodes(data, "cp932") and not re.search("[\uff61-\uff9f]", data.decode("cp932"))
+    if japanese and (kana or re.search(rb"[\x81-\x9f]", data)):
+        return "cp932"
+    joined = b"".join(high)
+    # Lower-case Cyrillic lies wholly above 0xDF, where Chinese has only its rare characters.
+    cyrillic = re.fullmatch(rb"[\xc0-\xff\xa8\xb8\xb9]+", joined)
+    if cyrillic and sum(byte >= 0xE0 for byte in joined) >= 0.7 * len(joined):
+        return "cp1251"
+    return next((name for name in ("gbk", "cp932") if _decodes(data, name)), "cp1252")
+
+
+def _has_foreign_word(data: bytes) -> bool:
+    return bool(re.search(rb"(?<![A-Za-z\x80-\xff])[\x81-\xfe][\x80-\xfe](?![A-Za-z])", data))
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text for any bytes; what the encoding lacks is shown as Latin-1, never dropped."""
+    try:
+        return data.decode(encoding or guess_encoding(data))
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def read_text(path: Path) -> str:
+    """A text file, without its byte-order mark."""
+    with reading(path):
+        if path.stat().st_size > LARGEST_TEXT:
+            raise SharpwaveError(
+                f"{path.name} is larger than {LARGEST_TEXT >> 20} MB, the limit for a text file."
+            )
+        data = path.read_bytes()
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    for zeros, encoding in ((data[1:200:2], "utf-16-le"), (data[:200:2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) > 0:
+            return data.decode(encoding, "replace")
+    return decode(data.removeprefix(codecs.BOM_UTF8))
