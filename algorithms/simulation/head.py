@@ -7,11 +7,11 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import ARTEFACT
-from sharpwave.algorithms.signals.positions import channel_positions
+from sharpwave.algorithms.signals.positions import HEAD_CENTRE, HEAD_RADIUS, channel_positions
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.algorithms.simulation import waves
 from sharpwave.algorithms.simulation.patient import Sheet, cortex, unit
-from sharpwave.algorithms.sources.spheres import Sphere, eeg_gain, fit_sphere
+from sharpwave.algorithms.sources.spheres import TEMPLATE_HEAD, eeg_gain
 
 LABELS = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4"),
@@ -45,13 +45,9 @@ def _electrodes() -> Floats:
     return channel_positions(scalp_channels(1.0))
 
 
-def head() -> Sphere:
-    return fit_sphere(_electrodes())
-
-
 def under(*labels: str) -> Floats:
     """The direction from the centre of the head to the middle of these electrodes."""
-    return unit(_electrodes()[[LABELS.index(label) for label in labels]].mean(0) - head().centre)
+    return unit(_electrodes()[[LABELS.index(label) for label in labels]].mean(0) - HEAD_CENTRE)
 
 
 def place_focus(sheet: Sheet, name: str) -> tuple[Floats, Floats]:
@@ -59,14 +55,16 @@ def place_focus(sheet: Sheet, name: str) -> tuple[Floats, Floats]:
     if name not in FOCI:
         raise SharpwaveError(f"There is no focus {name}; choose from {', '.join(FOCI)}.")
     direction = unit(under(*FOCI[name]) + sheet.rng.normal(0, 0.06, 3))
-    position = head().centre + head().radius * sheet.rng.uniform(0.62, 0.7) * direction
+    position = HEAD_CENTRE + HEAD_RADIUS * sheet.rng.uniform(0.62, 0.7) * direction
     return position, unit(direction + sheet.rng.normal(0, 0.15, 3))
 
 
 def scalp_fields(sheet: Sheet, positions: Floats, moments: Floats) -> Floats:
     """Sources × all the sheet's channels: each dipole's scalp field, with a largest of 1."""
     fields = np.zeros((len(positions), len(sheet.channels)))
-    fields[:, SCALP] = np.einsum("pcd,pd->pc", eeg_gain(head(), _electrodes(), positions), moments)
+    fields[:, SCALP] = np.einsum(
+        "pcd,pd->pc", eeg_gain(TEMPLATE_HEAD, _electrodes(), positions), moments
+    )
     return np.asarray(fields / abs(fields).max(axis=1, keepdims=True))
 
 
@@ -87,7 +85,7 @@ def add_resting_eeg(sheet: Sheet) -> None:
     directions = np.vstack([[under(*where) for where, *_ in rhythms], cortex(rng, 300)])
     moments = unit(directions + rng.normal(0, 0.7, directions.shape))
     moments[: len(rhythms)] = directions[: len(rhythms)]
-    fields = scalp_fields(sheet, head().centre + 0.68 * head().radius * directions, moments)
+    fields = scalp_fields(sheet, HEAD_CENTRE + 0.68 * HEAD_RADIUS * directions, moments)
     for field, (_, hz, width, size) in zip(fields, rhythms, strict=False):
         depth = np.exp(0.3 * waves.rhythm(rng, 1, *shape, 0, 0.1))
         sheet.mix(size * field[:, None], depth * waves.rhythm(rng, 1, *shape, hz, width))
@@ -102,7 +100,7 @@ def add_resting_eeg(sheet: Sheet) -> None:
 def add_ecg(sheet: Sheet) -> None:
     """The heart on the last channel, and a trace of it at the ears."""
     field = np.zeros(len(sheet.channels))
-    field[SCALP] = -5e-6 * _electrodes()[:, 0] / head().radius * _nearness("A1", "A2", reach=0.08)
+    field[SCALP] = -5e-6 * _electrodes()[:, 0] / HEAD_RADIUS * _nearness("A1", "A2", reach=0.08)
     field[-1] = 9e-4
     times, period = sheet.around(0.3, 0.5), sheet.rng.uniform(0.75, 0.95)
     beat, onset = np.outer(field, waves.heartbeat(times)), 0.4

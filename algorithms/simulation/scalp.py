@@ -7,6 +7,7 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.events import IED
+from sharpwave.algorithms.signals.positions import HEAD_CENTRE
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.algorithms.simulation import waves
 from sharpwave.algorithms.simulation.head import (
@@ -14,7 +15,6 @@ from sharpwave.algorithms.simulation.head import (
     add_artefact,
     add_ecg,
     add_resting_eeg,
-    head,
     place_focus,
     scalp_channels,
     scalp_fields,
@@ -76,7 +76,7 @@ def simulate_patient(
 def _contact_positions() -> Floats:
     """Each bundle runs back along the mesial temporal lobe; contact 1 is the deepest."""
     along = np.linspace([0.02, -0.015, -0.022], [0.026, 0.02, -0.036], 6)
-    return np.asarray(head().centre + np.vstack([along * [-1, 1, 1], along]))
+    return np.asarray(HEAD_CENTRE + np.vstack([along * [-1, 1, 1], along]))
 
 
 def _add_depth_background(sheet: Sheet) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.positions import HEAD_CENTRE, HEAD_RADIUS
 
 Point = tuple[float, float, float]
 
@@ -26,6 +27,9 @@ class Sphere:
         offsets = points - np.array(self.centre)
         lengths = np.linalg.norm(offsets, axis=-1, keepdims=True)
         return np.asarray(self.centre + self.radius * offsets / lengths)
+
+
+TEMPLATE_HEAD = Sphere(HEAD_CENTRE, HEAD_RADIUS)
 
 
 def fit_sphere(points: Floats) -> Sphere:
