@@ -17,15 +17,21 @@ from sharpwave.algorithms.signals.recording import Recording, highest_rate
 
 _DECIMATION_REACH = 4  # decimated samples on either side
 _INTERPOLATION_REACH = 6
+_MAINS = (50.0, 60.0)
+_NOTCH_WIDTH = 4.0  # Hz on either side: wide, so that it hardly rings
 
 
 @dataclass(frozen=True)
 class Band:
-    """A zero-phase band-pass from `low` to `high` Hz (half power), sampled at `rate`."""
+    """A zero-phase band-pass from `low` to `high` Hz (half power), sampled at `rate`.
+
+    With `notch` it also stops the mains, at both 50 and 60 Hz.
+    """
 
     rate: float
     low: float
     high: float
+    notch: bool = False
 
 
 def read_projected(
@@ -57,7 +63,7 @@ def read_band(
     native = highest_rate(recording, channels)
     step = max(int(native / max(band.rate, 3 * band.high) + 1e-9), 1)
     rate = native / step
-    kernel = _kernel(rate, band.low, min(band.high, 0.45 * band.rate))
+    kernel = _kernel(rate, band.low, min(band.high, 0.45 * band.rate), band.notch)
     reach = len(kernel) // 2 + _DECIMATION_REACH + _INTERPOLATION_REACH + ceil(FLAT_SECONDS * rate)
     wanted = np.arange(round(start * band.rate), round(stop * band.rate)) * (rate / band.rate)
     out = np.full((len(channels), len(wanted)), np.nan, np.float32)
@@ -83,11 +89,13 @@ def read_band(
 
 
 @lru_cache(maxsize=32)
-def _kernel(rate: float, low: float, high: float) -> Floats:
+def _kernel(rate: float, low: float, high: float, notch: bool) -> Floats:
     """A fourth-order Butterworth magnitude at each edge, cut off after two periods of `low`."""
     half = ceil(2 * rate / low)
     frequency = np.maximum(np.fft.rfftfreq(16 * half, 1 / rate), 1e-6)
     gain = ((1 + (low / frequency) ** 8) * (1 + (frequency / high) ** 8)) ** -0.5
+    for mains in _MAINS if notch else ():
+        gain *= 1 - np.exp(-(((frequency - mains) / _NOTCH_WIDTH) ** 4))
     taper = np.hanning(2 * half + 1)
     kernel = np.roll(np.fft.irfft(gain), half)[: 2 * half + 1] * np.minimum(2 * taper, 1)
     return np.asarray(kernel - taper * kernel.sum() / taper.sum(), np.float32)

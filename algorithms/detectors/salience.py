@@ -1,0 +1,174 @@
+"""Peaks that stand out of their background, and how those of many channels become one event.
+
+Every result depends on a fixed neighbourhood in time, never on where a chunk begins.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, floor
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
+from sharpwave.algorithms.detectors.contract import THRESHOLD, Chunk, Scan
+from sharpwave.algorithms.detectors.running import read_chunk
+from sharpwave.algorithms.signals.events import Event, subtract_spans
+from sharpwave.algorithms.signals.recording import Channel, Recording, Span
+
+MARGIN = 6.0
+"""Seconds that hold the background of an event and of its rivals."""
+
+APART = 0.2
+"""Seconds within which a weaker peak is taken for a phase of the same discharge."""
+
+_BLOCKS_A_SECOND = 4
+_BACKGROUND_REACH = 5  # seconds
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """Single-channel peaks: the row, the sample and the strength of each."""
+
+    rows: Integers
+    samples: Integers
+    strength: Floats
+
+    def __getitem__(self, chosen: Mask | Integers) -> "Peaks":
+        return Peaks(self.rows[chosen], self.samples[chosen], self.strength[chosen])
+
+
+def average_reference(data: Floats, channels: Sequence[Channel]) -> Floats:
+    """Referential scalp channels against their average, in place; the others as they are."""
+    rows = [i for i, one in enumerate(channels) if one.kind == "eeg" and not one.reference]
+    scalp = data if len(rows) == len(data) else data[rows]
+    present = np.isfinite(scalp)
+    count = present.sum(axis=0, dtype=np.float32)
+    # The average of very few channels is mostly the discharge itself.
+    scalp -= scalp.sum(axis=0, where=present) * (count >= 4) / np.maximum(count, 1)
+    if scalp is not data:
+        data[rows] = scalp
+    return data
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis and without the NaNs; far quicker than `numpy.nanquantile`."""
+    ordered = np.sort(values, axis=-1)
+    rank = (share * (np.isfinite(ordered).sum(axis=-1, keepdims=True) - 1)).astype(int)
+    return np.take_along_axis(ordered, np.maximum(rank, 0), -1)[..., 0]
+
+
+def background(data: Floats, rate: float) -> Floats:
+    """For each row and whole second, the median RMS of the quarter seconds around it."""
+    length = round(rate / _BLOCKS_A_SECOND)
+    seconds = int(data.shape[1] // rate)
+    blocks = data[:, : seconds * _BLOCKS_A_SECOND * length].reshape(len(data), -1, length)
+    power = np.einsum("cbt,cbt->cb", blocks, blocks, dtype=float) / length
+    reach = _BACKGROUND_REACH * _BLOCKS_A_SECOND
+    padded = np.pad(np.sqrt(power), ((0, 0), (reach, reach)), constant_values=np.nan)
+    around = sliding_window_view(padded, 2 * reach + _BLOCKS_A_SECOND, axis=1)
+    level = quantile(around[:, ::_BLOCKS_A_SECOND].astype(np.float32), 0.5)
+    return np.where(level > 0, level, np.nan)
+
+
+def standardise(data: Floats, rate: float) -> Floats:
+    """The whole seconds of `data` in units of their background."""
+    level = background(data, rate)[:, :, None]
+    seconds = data[:, : level.shape[1] * round(rate)].reshape(len(data), level.shape[1], -1)
+    return (seconds / level).reshape(len(data), -1)
+
+
+def extrema(data: Floats, least: float) -> Peaks:
+    """The peaks and troughs that are at least `least` in size."""
+    size = np.abs(data)
+    size[:, [0, -1]] = np.nan
+    flat = size.ravel()
+    at = np.flatnonzero(flat >= least)
+    at = at[(flat[at] > flat[at - 1]) & (flat[at] >= flat[at + 1])]
+    return Peaks(*np.divmod(at, data.shape[1]), flat[at])
+
+
+def leaders(peaks: Peaks, reach: int) -> Integers:
+    """Which peaks have no stronger one within `reach` samples, in time order."""
+    from scipy.ndimage import maximum_filter1d
+
+    rank = np.argsort(np.lexsort((-peaks.rows, -peaks.samples, peaks.strength)))
+    best = np.full(peaks.samples.max(initial=0) + 1, -1)
+    np.maximum.at(best, peaks.samples, rank)
+    chosen = np.flatnonzero(rank == maximum_filter1d(best, 2 * reach + 1)[peaks.samples])
+    return chosen[np.argsort(peaks.samples[chosen])]
+
+
+def companions(peaks: Peaks, samples: Integers, lag: int) -> list[list[int]]:
+    """For each sample, the rows that peak within `lag` samples of it, strongest first."""
+    peaks = peaks[np.argsort(peaks.samples, kind="stable")]
+    first, last = np.searchsorted(peaks.samples, [samples - lag, samples + lag + 1])
+    ranked = list(zip((-peaks.strength).tolist(), peaks.rows.tolist(), strict=True))
+    return [
+        list(dict.fromkeys(row for _, row in sorted(ranked[low:high])))
+        for low, high in zip(first.tolist(), last.tolist(), strict=True)
+    ]
+
+
+def confidence(strength: Floats, threshold: float) -> Floats:
+    """Rises with a positive strength, passes `THRESHOLD` at `threshold`, and never reaches 1."""
+    cubed = (np.asarray(strength, float) / threshold) ** 3
+    return cubed / (cubed + (1 - THRESHOLD) / THRESHOLD)
+
+
+def as_events(
+    chunk: Chunk,
+    channels: Sequence[Channel],
+    samples: Integers,
+    rows: Sequence[Sequence[int]],
+    confidences: Floats,
+) -> list[Event]:
+    first = round(chunk.start * chunk.rate)
+    return [
+        Event(
+            (first + sample) / chunk.rate,
+            channels=tuple(dict.fromkeys(channels[row].label for row in involved[:_MOST_LISTED])),
+            confidence=value,
+        )
+        for sample, involved, value in zip(
+            samples.tolist(), rows, confidences.tolist(), strict=True
+        )
+    ]
+
+
+def peak_events(
+    chunk: Chunk, channels: Sequence[Channel], peaks: Peaks, threshold: float
+) -> list[Event]:
+    """One event for each peak that leads its neighbourhood, graded by its strength."""
+    leading = peaks[leaders(peaks, round(APART * chunk.rate))]
+    rows = companions(peaks, leading.samples, round(0.03 * chunk.rate))
+    return as_events(
+        chunk, channels, leading.samples, rows, confidence(leading.strength, threshold)
+    )
+
+
+def chunk_around(scan: Scan, recording: Recording, time: float) -> tuple[Chunk, int]:
+    """The shortest chunk that a scan could have seen `time` in, and its sample there."""
+    start = floor(time / scan.block) * scan.block
+    chunk = read_chunk(scan, recording, (start, start + scan.block))
+    return chunk, round((time - chunk.start) * chunk.rate)
+
+
+def windows(data: Floats, rows: Integers, samples: Integers, before: int, after: int) -> Floats:
+    """From `before` samples ahead of each peak to `after` past it; the caller keeps them inside."""
+    return sliding_window_view(data, before + after + 1, axis=1)[rows, samples - before]
+
+
+def spread_spans(recording: Recording, count: int, seconds: float) -> list[Span]:
+    """Up to `count` stretches that hold signal, spread evenly, on multiples of `seconds`."""
+    indices = np.unique(
+        [
+            index
+            for start, stop in subtract_spans([(0, recording.duration)], recording.gaps)
+            for index in range(floor(start / seconds), ceil(stop / seconds))
+        ]
+    )
+    if len(indices) > count:
+        indices = indices[((np.arange(count) + 0.5) * len(indices) / count).astype(int)]
+    return [(i * seconds, min((i + 1) * seconds, recording.duration)) for i in indices.tolist()]
