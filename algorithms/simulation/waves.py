@@ -83,7 +83,9 @@ def heartbeat(times: Floats) -> Floats:
     """P, QRS and T, with the R peak at time 0."""
     waves = [(-0.16, 0.025, 0.1), (-0.025, 0.01, -0.1), (0, 0.013, 1), (0.028, 0.012, -0.22)]
     course = 0.25 * bump(times - 0.26, 0.07, 0.045)
-    return course + sum(size * bump(times - at, width, width) for at, width, size in waves)
+    for at, width, size in waves:
+        course += size * bump(times - at, width, width)
+    return course
 
 
 def plateau(times: Floats, length: float, edge: float) -> Floats:

@@ -1,0 +1,73 @@
+"""How far two readers agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Integers
+from sharpwave.algorithms.evaluation.matching import match_events
+from sharpwave.algorithms.signals.events import IED, REJECTED, Mark, in_spans
+from sharpwave.algorithms.signals.recording import Span
+
+_LEVELS = 6  # rejected, then 1 to 5
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """Two readers' scores of one moment."""
+
+    onset: float
+    first: int
+    second: int
+
+
+def pair_verdicts(
+    first: Sequence[Mark],
+    second: Sequence[Mark],
+    first_reviewed: Sequence[Span] = (),
+    second_reviewed: Sequence[Span] = (),
+) -> list[Verdicts]:
+    """The moments that both readers judged, in time order.
+
+    Passing over the other's IED in one's own reviewed time counts as rejecting it. Marks without
+    a score are left out, with their partners.
+    """
+    first, second = ([mark for mark in marks if mark.kind == IED] for marks in (first, second))
+    partners = match_events(first, second).tolist()
+    passed_by_second = in_spans(np.array([mark.onset for mark in first]), second_reviewed)
+    passed_by_first = in_spans(np.array([mark.onset for mark in second]), first_reviewed)
+    pairs = [
+        (mark.onset, mark.score, second[partner].score if partner >= 0 else REJECTED)
+        for mark, partner, passed in zip(first, partners, passed_by_second, strict=True)
+        if partner >= 0 or (passed and mark.is_ied)
+    ]
+    for index in set(np.flatnonzero(passed_by_first).tolist()) - set(partners):
+        if second[index].is_ied:
+            pairs.append((second[index].onset, REJECTED, second[index].score))
+    scored = [Verdicts(onset, a, b) for onset, a, b in pairs if a is not None and b is not None]
+    return sorted(scored, key=lambda verdicts: verdicts.onset)
+
+
+def score_table(verdicts: Sequence[Verdicts]) -> Integers:
+    """Counts, with the first reader's score as the row and the second's as the column."""
+    cells = np.array([pair.first * _LEVELS + pair.second for pair in verdicts], int)
+    return np.bincount(cells, minlength=_LEVELS**2).reshape(_LEVELS, _LEVELS)
+
+
+def weighted_kappa(verdicts: Sequence[Verdicts]) -> float:
+    """Cohen's kappa with quadratic weights; NaN where chance alone could not disagree."""
+    table = score_table(verdicts)
+    cost = np.subtract.outer(np.arange(_LEVELS), np.arange(_LEVELS)) ** 2
+    by_chance = int(table.sum(axis=1) @ cost @ table.sum(axis=0))
+    return 1 - len(verdicts) * int((cost * table).sum()) / (by_chance or np.nan)
+
+
+def disagreements(verdicts: Sequence[Verdicts]) -> list[Verdicts]:
+    """Where only one reader accepts an IED, or the scores are two or more apart."""
+    return [
+        pair
+        for pair in verdicts
+        if abs(pair.first - pair.second) >= 2
+        or (pair.first == REJECTED) != (pair.second == REJECTED)
+    ]

@@ -1,0 +1,109 @@
+"""A detector against a reader, at every threshold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.evaluation.matching import close_pairs, match_events
+from sharpwave.algorithms.signals.events import (
+    IED,
+    REJECTED,
+    SAME_DISCHARGE,
+    Event,
+    Mark,
+    in_spans,
+    merge_spans,
+)
+from sharpwave.algorithms.signals.recording import Span
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The hits and false detections at or above each threshold; the thresholds fall.
+
+    `targets` is the number of marks to be found, in `minutes` of reviewed time. A share of
+    nothing is NaN.
+    """
+
+    thresholds: Floats
+    hits: Integers
+    false: Integers
+    targets: int
+    minutes: float
+
+    @property
+    def sensitivity(self) -> Floats:
+        return self.hits / (self.targets or np.nan)
+
+    @property
+    def precision(self) -> Floats:
+        return np.asarray(self.hits / (self.hits + self.false))
+
+    @property
+    def false_per_minute(self) -> Floats:
+        return self.false / (self.minutes or np.nan)
+
+    @property
+    def average_precision(self) -> float:
+        """The area under the precision-recall curve, as a sum of steps."""
+        return float(np.diff(self.hits, prepend=0) @ self.precision) / (self.targets or np.nan)
+
+    def sensitivity_at(self, false_per_minute: float) -> float:
+        """The best sensitivity of any threshold that allows no more false detections."""
+        allowed = self.false <= false_per_minute * self.minutes + 1e-9
+        return int(self.hits[allowed].max(initial=0)) / (self.targets or np.nan)
+
+    def counts_at(self, threshold: float) -> tuple[int, int]:
+        """The hits and the false detections."""
+        kept = self.thresholds >= threshold
+        return int(self.hits[kept].max(initial=0)), int(self.false[kept].max(initial=0))
+
+
+def detection_curve(
+    events: Sequence[Event],
+    marks: Sequence[Mark],
+    reviewed: Sequence[Span],
+    *,
+    kind: str = IED,
+    least_score: int = 1,
+    within: float = SAME_DISCHARGE,
+) -> Curve:
+    """Only reviewed time counts, and the more confident of two events gets the mark.
+
+    Finding a mark scored below `least_score` is neither a hit nor a false detection, and nor is
+    a second detection inside one marked span. A mark without a score is a target.
+    """
+    marks = [mark for mark in marks if mark.kind == kind and mark.score != REJECTED]
+    events = sorted((e for e in events if e.kind == kind), key=lambda event: -event.confidence)
+    wanted = in_spans(np.array([mark.onset for mark in marks]), reviewed)
+    wanted &= np.array([(mark.score or least_score) >= least_score for mark in marks], bool)
+    partners = match_events(events, marks, within, in_order=True)
+    hit = np.append(wanted, False)[partners]
+    false = (partners < 0) & in_spans(np.array([event.onset for event in events]), reviewed)
+    if kind != IED:
+        false[[own for own, _, _ in close_pairs(events, marks, within)]] = False
+    confidence = np.array([event.confidence for event in events])[hit | false]
+    minutes = sum(stop - start for start, stop in merge_spans(reviewed)) / 60
+    return _curve(confidence, hit[hit | false], false[hit | false], int(wanted.sum()), minutes)
+
+
+def pool_curves(curves: Sequence[Curve]) -> Curve:
+    """Several recordings as one, with one threshold for all."""
+    return _curve(
+        np.concatenate([curve.thresholds for curve in curves]),
+        np.concatenate([np.diff(curve.hits, prepend=0) for curve in curves]),
+        np.concatenate([np.diff(curve.false, prepend=0) for curve in curves]),
+        sum(curve.targets for curve in curves),
+        sum(curve.minutes for curve in curves),
+    )
+
+
+def _curve(
+    confidence: Floats, hits: Integers, false: Integers, targets: int, minutes: float
+) -> Curve:
+    # No threshold can part events of equal confidence, so they make one point.
+    negated, level = np.unique(-confidence, return_inverse=True)
+    hits, false = (np.bincount(level, counts).cumsum().astype(int) for counts in (hits, false))
+    return Curve(-negated, hits, false, targets, minutes)
