@@ -68,7 +68,6 @@ def test_spikes_are_found_on_their_channels_with_graded_confidence():
 @pytest.mark.parametrize(
     "rule",
     [
-        {"polarity": "positive", "scales": "one"},
         {"salience": 40},
         {"peak_error": 0.01},
         {"wave_error": 0.01},
@@ -78,6 +77,15 @@ def test_spikes_are_found_on_their_channels_with_graded_confidence():
 )
 def test_each_predicate_can_refuse(rule):
     assert not accepted(planted(), **rule)
+
+
+@pytest.mark.parametrize(("polarity", "sign"), [("negative", 1), ("positive", -1)])
+def test_a_polarity_keeps_its_own_spikes(polarity, sign):
+    def found(size):
+        onsets = [event.onset for event in accepted(planted(size=size), polarity=polarity)]
+        return sum(abs(ONSETS - onset).min() < 0.03 for onset in onsets)
+
+    assert (found(12 * sign), found(-12 * sign)) == (len(ONSETS), 0)
 
 
 def test_a_spike_on_one_channel_is_only_a_candidate():
