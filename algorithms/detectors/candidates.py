@@ -1,0 +1,165 @@
+"""Moments that resemble the reader's marks: the peaks of matched filters on whitened signal."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Array, Floats, Integers, Mask
+from sharpwave.algorithms.detectors.candidates_whitening import (
+    BLOCK,
+    NEIGHBOURS,
+    local_precision,
+    whiten,
+)
+from sharpwave.algorithms.detectors.contract import Chunk
+from sharpwave.algorithms.errors import SharpwaveError
+
+MARGIN = BLOCK * (NEIGHBOURS + 2)
+"""The seconds of context that a chunk needs on either side."""
+BEFORE, AFTER = 0.12, 0.36
+"""The seconds round a peak that a filter covers: the spike and its slow wave."""
+WEAKEST = 3.0
+"""The least output of a candidate, in standard deviations of the background's."""
+
+_APART = 0.125
+_ECHO = 0.4  # a filter also answers, at under half height, this far from a large discharge
+_PREFIX = "filters_"
+
+
+@dataclass(frozen=True)
+class Whitened:
+    """Whole blocks of whitened signal, each block's inverse covariance, and the samples present."""
+
+    data: Floats
+    precision: Floats
+    present: Mask
+    rate: float
+
+    @classmethod
+    def of(cls, taps: Floats, data: Floats, rate: float) -> Self:
+        white = whiten(taps, data, rate)
+        return cls(white, local_precision(white, rate), ~np.isnan(data).all(axis=0), rate)
+
+    def block(self, samples: Integers) -> Integers:
+        return samples // round(BLOCK * self.rate)
+
+
+@dataclass(frozen=True)
+class Response:
+    """For each sample, the largest output of the templates, and which template gave it."""
+
+    height: Floats
+    template: Integers
+
+
+@dataclass(frozen=True)
+class MatchedFilters:
+    """CP factors of the whitened marks, and templates that mix them as the marks do.
+
+    `rows` are the input channels that the whitening `taps` read. `spatial` and `temporal` have a
+    column for each component, and `mixes` a row of component sizes for each template. A template's
+    output is divided by its `spread` on background; its discharge peaks `lags` samples after it.
+    """
+
+    rows: Integers
+    taps: Floats
+    spatial: Floats
+    temporal: Floats
+    mixes: Floats
+    spread: Floats
+    lags: Integers
+
+    def arrays(self) -> dict[str, Array]:
+        """The filters as entries for a model."""
+        return {_PREFIX + field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def load(cls, arrays: Mapping[str, Array], channels: int) -> Self:
+        """The filters in the arrays of a model with so many channels."""
+        try:
+            self = cls(*(arrays[_PREFIX + field.name] for field in fields(cls)))
+            count, rank = self.mixes.shape
+            whole = (
+                self.taps.shape[1:] == (len(self.spatial), *self.rows.shape)
+                and self.spatial.shape[1:] == self.temporal.shape[1:] == (rank,)
+                and self.spread.shape == self.lags.shape == (count,)
+                and self.rows.dtype.kind == self.lags.dtype.kind == "i"
+                and 0 <= self.rows.min() <= self.rows.max() < channels
+                and all(array.size and np.isfinite(array).all() for array in self.arrays().values())
+            )
+        except (KeyError, TypeError, ValueError):
+            whole = False
+        if not whole:
+            raise SharpwaveError("The model's matched filters are damaged: train the model again.")
+        return self
+
+    def find(self, chunk: Chunk) -> Integers:
+        """The columns of a chunk of all the model's channels at which a candidate peaks."""
+        first, last = whole_blocks(chunk)
+        whitened = Whitened.of(self.taps, chunk.data[self.rows, first:last], chunk.rate)
+        response = self.respond(whitened)
+        samples = peaks(response, whitened)
+        return np.asarray(first + samples + self.lags[response.template[samples]])
+
+    def respond(self, whitened: Whitened) -> Response:
+        outputs = self.outputs(whitened)
+        return Response(outputs.max(axis=0), outputs.argmax(axis=0))
+
+    def outputs(self, whitened: Whitened) -> Floats:
+        """Templates × samples, in standard deviations of the output on background."""
+        count, rank = len(whitened.precision), self.mixes.shape[1]
+        weights = self.spatial.T @ whitened.precision
+        overlap = weights @ self.spatial
+        # Unit variance in every block lets a filter run on across the blocks' edges.
+        sizes = np.sqrt(np.diagonal(overlap, axis1=1, axis2=2))[:, :, None]
+        blocks = whitened.data.reshape(len(self.spatial), count, -1).transpose(1, 0, 2)
+        sources = (ratio(weights, sizes) @ blocks).transpose(1, 0, 2).reshape(rank, -1)
+        lead = round(BEFORE * whitened.rate)
+        sources = np.pad(sources, ((0, 0), (lead, len(self.temporal) - 1 - lead)))
+        filtered = np.array(
+            [np.correlate(row, taps) for row, taps in zip(sources, self.temporal.T, strict=True)]
+        )
+        gram = overlap * (self.temporal.T @ self.temporal)
+        norms = np.sqrt(abs((self.mixes @ gram * self.mixes).sum(axis=2))) * self.spread
+        mixes = ratio(self.mixes * sizes.transpose(0, 2, 1), norms[:, :, None])
+        outputs = mixes @ filtered.reshape(rank, count, -1).transpose(1, 0, 2)
+        return np.asarray(outputs.transpose(1, 0, 2).reshape(len(self.mixes), -1))
+
+    def templates(self) -> Floats:
+        """Templates × whitened channels × samples."""
+        return np.asarray(np.einsum("nr,kr,tr->nkt", self.mixes, self.spatial, self.temporal))
+
+
+def peaks(response: Response, whitened: Whitened) -> Integers:
+    """The samples at which the response is high, highest of its moment, and no echo."""
+    from scipy.ndimage import maximum_filter1d
+
+    height, rate = response.height, whitened.rate
+    found = np.flatnonzero(
+        (height >= WEAKEST)
+        & whitened.present
+        & (height == maximum_filter1d(height, 2 * round(_APART * rate) + 1))
+    )
+    return np.asarray(found[2 * height[found] > cut(height, found, rate, _ECHO, _ECHO).max(axis=1)])
+
+
+def whole_blocks(chunk: Chunk) -> tuple[int, int]:
+    """The columns between which a chunk consists of whole blocks."""
+    length = round(BLOCK * chunk.rate)
+    first = -round(chunk.start * chunk.rate) % length
+    return first, first + (chunk.data.shape[1] - first) // length * length
+
+
+def cut(
+    data: Floats, samples: Integers, rate: float, before: float = BEFORE, after: float = AFTER
+) -> Floats:
+    """The seconds round each sample, stacked along a new first axis."""
+    columns = samples[:, None] + np.arange(-round(before * rate), round(after * rate))
+    return np.moveaxis(np.take(data, columns, axis=-1, mode="clip"), -2, 0)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """The quotient, or zero where there is nothing to divide by."""
+    return np.asarray(top / np.where(bottom > 0, bottom, np.inf))

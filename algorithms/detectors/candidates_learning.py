@@ -1,0 +1,137 @@
+"""Matched filters from marked IEDs: line the marks up, fit CP-WOPT, and group the loadings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.detectors.candidates import (
+    AFTER,
+    BEFORE,
+    MatchedFilters,
+    Whitened,
+    cut,
+    ratio,
+)
+from sharpwave.algorithms.detectors.candidates_marks import Excerpts
+from sharpwave.algorithms.detectors.candidates_whitening import learn_whitening, robust_spread
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.signals.events import REJECTED
+from sharpwave.algorithms.tensors.cp_wopt import cp_wopt
+
+RANK = 4
+REACH = 0.125
+"""How many seconds a mark may lie from its discharge's peak."""
+
+_SOURCES = 4  # spatial directions in which marks are compared with one another
+_MOST_TEMPLATES = 6
+_ALIKE = 0.9  # the correlation at which one template serves a mark
+
+
+def whiten_excerpts(excerpts: Excerpts) -> tuple[Floats, Whitened]:
+    """Whitening taps from the background between the IEDs, and the excerpts through them."""
+    present = ~np.isnan(excerpts.data).all(axis=0)
+    usable = present.copy()
+    ieds = excerpts.marks[excerpts.scores != REJECTED]
+    usable[cut(np.arange(len(usable)), ieds, excerpts.rate)] = False
+    # Periodic discharges leave no background between them.
+    enough = 4 * usable.sum() > present.sum()
+    taps = learn_whitening(excerpts.data, usable if enough else present, excerpts.rate)
+    return taps, Whitened.of(taps, excerpts.data, excerpts.rate)
+
+
+def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
+    """Each mark moved to where it best agrees with the others that resemble it."""
+    rate = whitened.rate
+    reach = round(REACH * rate)
+    wide = unit_energy(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
+    # Comparing only the directions that hold the discharges leaves out most of the noise.
+    weighted = np.hstack(list(wide * weights[:, None, None]))
+    sources = np.linalg.eigh(weighted @ weighted.T)[1][:, -_SOURCES:].T @ wide
+    views = np.lib.stride_tricks.sliding_window_view(sources, wide.shape[2] - 2 * reach, axis=2)
+    shifted = views.transpose(0, 2, 1, 3).reshape(len(marks), 2 * reach + 1, -1).astype(np.float32)
+    shifted = ratio(shifted, np.linalg.norm(shifted, axis=2).max(axis=1)[:, None, None])
+    trust = 1 - 0.3 * np.linspace(-1, 1, 2 * reach + 1) ** 2  # the reader was most likely right
+    order = np.argsort(-weights * np.linalg.norm(sources, axis=(1, 2)), kind="stable")
+    shifts, placed = np.full(len(marks), reach), np.zeros_like(shifted[:, 0])
+    for _ in range(3):
+        for index in order:
+            placed[index] = 0
+            agreement = np.maximum(shifted[index] @ placed.T, 0) ** 3 @ weights**2
+            shifts[index] = np.argmax((agreement + 1e-9) * trust)
+            placed[index] = shifted[index, shifts[index]]
+        shifts = np.clip(shifts - round(np.median(shifts)) + reach, 0, 2 * reach)
+        placed = shifted[np.arange(len(marks)), shifts]
+    return np.asarray(marks + shifts - reach)
+
+
+def learn_filters(
+    excerpts: Excerpts,
+    taps: Floats,
+    whitened: Whitened,
+    marks: Integers,
+    weights: Floats,
+    rank: int = RANK,
+    progress: Progress = ignore,
+) -> tuple[MatchedFilters, Floats]:
+    """Filters from aligned marks, and each mark's weight in each template, templates × marks."""
+    segments = unit_energy(cut(whitened.data, marks, whitened.rate))
+    spatial, temporal, loadings = cp_wopt(
+        segments.transpose(1, 2, 0), min(rank, len(marks)), weights, progress=progress
+    )
+    gram = (spatial.T @ spatial) * (temporal.T @ temporal)
+    mixes, members = _group(loadings, gram, weights**2)
+    filters = MatchedFilters(
+        excerpts.rows,
+        taps,
+        spatial.astype(np.float32),
+        temporal.astype(np.float32),
+        mixes.astype(np.float32),
+        np.ones(len(mixes), np.float32),
+        np.array([_peak_lag(wave, excerpts.rate) for wave in averages(excerpts, marks, members)]),
+    )
+    spread = robust_spread(filters.outputs(whitened)[:, whitened.present][:, ::3])
+    return replace(filters, spread=spread.astype(np.float32)), members
+
+
+def averages(excerpts: Excerpts, marks: Integers, members: Floats) -> Floats:
+    """The mean recorded waveform of each template's marks, templates × channels × samples."""
+    segments = np.nan_to_num(cut(excerpts.data, marks, excerpts.rate))
+    return np.tensordot(ratio(members, members.sum(axis=1, keepdims=True)), segments, 1)
+
+
+def unit_energy(segments: Floats) -> Floats:
+    return ratio(segments, np.linalg.norm(segments, axis=(1, 2), keepdims=True))
+
+
+def _group(loadings: Floats, gram: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The few mixtures of components that between them match every weighty mark."""
+
+    def normalised(mixes: Floats) -> Floats:
+        return ratio(mixes, np.sqrt(abs((mixes @ gram * mixes).sum(axis=1, keepdims=True))))
+
+    directions = normalised(loadings)
+    alike = directions @ gram @ directions.T
+    stake = weights * (loadings @ gram * loadings).sum(axis=1)
+    served, seeds = np.zeros(len(weights)), list[int]()
+    while len(seeds) < _MOST_TEMPLATES:
+        gains = np.maximum(np.maximum(alike, 0) ** 2 - served, 0) @ (stake * (served < _ALIKE**2))
+        if seeds and gains.max() < 0.02 * stake.sum():
+            break
+        seeds.append(int(gains.argmax()))
+        served = np.maximum(served, np.maximum(alike[seeds[-1]], 0) ** 2)
+    mixes = directions[seeds]
+    for _ in range(4):
+        match = mixes @ gram @ directions.T
+        members = weights * (match == match.max(axis=0)) * np.maximum(match, 0) ** 2
+        members = members[members.any(axis=1)] if members.any() else weights[None]
+        mixes = normalised(members @ loadings)
+    order = np.argsort(-members.sum(axis=1), kind="stable")
+    return mixes[order], members[order]
+
+
+def _peak_lag(wave: Floats, rate: float) -> int:
+    """The samples from where the marks were put to the nearest large peak of their average."""
+    offsets = np.arange(wave.shape[1]) - round(BEFORE * rate)
+    nearness = np.exp(-0.5 * (offsets / (0.03 * rate)) ** 2)
+    return int(offsets[np.argmax(np.linalg.norm(wave.astype(float), axis=0) * nearness)])

@@ -1,0 +1,234 @@
+"""The reader's marks with the signal round them, read in bounded time and laid end to end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
+from sharpwave.algorithms.detectors.candidates import ratio
+from sharpwave.algorithms.detectors.candidates_whitening import BLOCK, NEIGHBOURS, robust_spread
+from sharpwave.algorithms.detectors.contract import Example
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.progress import Progress, part
+from sharpwave.algorithms.signals.bands import Band, read_band
+from sharpwave.algorithms.signals.dropouts import runs
+from sharpwave.algorithms.signals.events import (
+    IED,
+    REJECTED,
+    SCORE_WEIGHTS,
+    SEIZURE,
+    Mark,
+    in_spans,
+    subtract_spans,
+)
+from sharpwave.algorithms.signals.recording import Span, highest_rate
+
+FEWEST_MARKS = 5
+UNSCORED = 4
+"""The score at which an IED marked without one counts."""
+MOST_CHANNELS = 48
+
+_MARKED = 0.2  # seconds round a mark in which nothing is a negative, for marks are imprecise
+_MOST_IEDS = 300
+_MOST_REJECTIONS = 200
+_MOST_REVIEWED = 900.0  # seconds
+_MOST_REVIEWED_SAMPLES = 30_000_000
+_PIECE = 10  # blocks of reviewed time that are sampled together
+_LONGEST_READ = 30  # blocks
+
+_Chosen = list[tuple[int, Mark]]
+
+
+@dataclass(frozen=True)
+class Excerpts:
+    """Whole blocks of the input channels `rows`, from all examples, in the first one's unit.
+
+    Each sample has its `times` in the example `sources`; it is `clear` if it was reviewed and no
+    IED or seizure was marked there. `marks` are samples, in order, each with one of `scores`.
+    """
+
+    data: Floats
+    rate: float
+    rows: Integers
+    times: Floats
+    sources: Integers
+    clear: Mask
+    marks: Integers
+    scores: Integers
+
+
+def require_marks(
+    examples: Sequence[Example],
+    needed: int = FEWEST_MARKS,
+    weights: Sequence[float] = SCORE_WEIGHTS,
+) -> None:
+    """Refuse too few IEDs, saying how many more are needed. A score of weight 0 does not count."""
+    _require(len(_ieds(examples, weights)), needed)
+
+
+def read_excerpts(
+    examples: Sequence[Example], band: Band, weights: Sequence[float], progress: Progress
+) -> Excerpts:
+    """The signal round the marks and an even sample of the reviewed time."""
+    require_marks(examples, weights=weights)
+    ieds = _thin(_ieds(examples, weights), _MOST_IEDS)
+    rejected = [pair for pair in _verdicts(examples) if pair[1].score == REJECTED]
+    chosen = ieds + _thin(rejected, _MOST_REJECTIONS)
+    rows = _telling_rows(examples, ieds, band, part(progress, 0, 0.2))
+    pieces = []
+    for index in range(len(examples)):
+        share = part(progress, *(0.2 + 0.8 * (index + end) / len(examples) for end in (0, 1)))
+        marks = sorted((mark for source, mark in chosen if source == index), key=_onset)
+        pieces.append(_read_example(examples, index, marks, rows, band, share))
+    excerpts = _join([piece for piece in pieces if piece])
+    _require(int((excerpts.scores != REJECTED).sum()), FEWEST_MARKS)
+    return excerpts
+
+
+def _require(count: int, needed: int) -> None:
+    if count < needed:
+        more = "1 more IED" if needed - count == 1 else f"{needed - count} more IEDs"
+        raise SharpwaveError(
+            f"Score {more} first: learning needs {needed} scored 1 to 5 and has {count}."
+        )
+
+
+def _onset(mark: Mark) -> float:
+    return mark.onset
+
+
+def _score(mark: Mark) -> int:
+    return UNSCORED if mark.score is None else mark.score
+
+
+def _verdicts(examples: Sequence[Example]) -> _Chosen:
+    return [
+        (index, mark)
+        for index, example in enumerate(examples)
+        for mark in sorted(example.marks, key=_onset)
+        if mark.kind == IED and 0 <= mark.onset < example.recording.duration
+    ]
+
+
+def _ieds(examples: Sequence[Example], weights: Sequence[float]) -> _Chosen:
+    return [
+        (index, mark)
+        for index, mark in _verdicts(examples)
+        if mark.is_ied and weights[_score(mark) - 1] > 0
+    ]
+
+
+def _spread_evenly(count: int, most: int) -> Integers:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def _thin(chosen: _Chosen, most: int) -> _Chosen:
+    """At most so many, evenly in time; marks scored one by one go before those of a group."""
+    single = [pair for pair in chosen if not pair[1].by_group]
+    grouped = [pair for pair in chosen if pair[1].by_group]
+    kept = [single[at] for at in _spread_evenly(len(single), most)]
+    return kept + [grouped[at] for at in _spread_evenly(len(grouped), most - len(kept))]
+
+
+def _telling_rows(
+    examples: Sequence[Example], ieds: _Chosen, band: Band, progress: Progress
+) -> Integers:
+    """Every input channel or, of very many, those on which the IEDs stand out most."""
+    count = len(examples[0].channels)
+    if count <= MOST_CHANNELS:
+        return np.arange(count)
+    sample, salience = _thin(ieds, 32), np.zeros(count)
+    for done, (index, mark) in enumerate(sample):
+        progress(done / len(sample))
+        example = examples[index]
+        data = read_band(example.recording, mark.onset - 1, mark.onset + 1, example.channels, band)
+        slopes = abs(np.diff(np.nan_to_num(data)))
+        peak = slopes[:, round(0.88 * band.rate) : round(1.12 * band.rate)].max(axis=1)
+        standing = ratio(peak, np.median(slopes, axis=1)) ** 2
+        salience += _score(mark) * ratio(standing, np.linalg.norm(standing, keepdims=True))
+    return np.sort(np.argsort(-salience, kind="stable")[:MOST_CHANNELS])
+
+
+def _marked_time(example: Example) -> list[Span]:
+    return [
+        (mark.onset - _MARKED, mark.onset + mark.duration + _MARKED)
+        for mark in example.marks
+        if mark.is_ied or mark.kind == SEIZURE
+    ]
+
+
+def _reviewed_blocks(examples: Sequence[Example], index: int, channels: int) -> Integers:
+    """The blocks of reviewed time that one example's share of the budget pays for."""
+    recording = examples[index].recording
+    spans = subtract_spans(examples[index].reviewed, recording.gaps)
+    wanted = np.zeros(int(recording.duration // BLOCK) + 1, bool)
+    for start, stop in spans:
+        wanted[max(int(start // BLOCK), 0) : max(int(np.ceil(stop / BLOCK)), 0)] = True
+    blocks = np.flatnonzero(wanted)
+    cost = channels * highest_rate(recording, examples[index].channels)
+    seconds = min(_MOST_REVIEWED, _MOST_REVIEWED_SAMPLES / cost) / len(examples)
+    piece = np.arange(len(blocks)) // _PIECE
+    kept = _spread_evenly(-(-len(blocks) // _PIECE), max(int(seconds / BLOCK / _PIECE), 1))
+    return np.asarray(blocks[np.isin(piece, kept)])
+
+
+def _read_example(
+    examples: Sequence[Example],
+    index: int,
+    marks: Sequence[Mark],
+    rows: Integers,
+    band: Band,
+    progress: Progress,
+) -> Excerpts | None:
+    example, length = examples[index], round(BLOCK * band.rate)
+    samples = np.array([round(mark.onset * band.rate) for mark in marks], int)
+    core = np.union1d(samples // length, _reviewed_blocks(examples, index, len(rows)))
+    if not len(core):
+        return None
+    blocks = np.unique(core[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1))
+    data = _read_blocks(example, rows, blocks, band, progress)
+    numbers = (blocks[:, None] * length + np.arange(length)).ravel()
+    times, present = numbers / band.rate, ~np.isnan(data).all(axis=0)
+    clear = present & np.repeat(np.isin(blocks, core), length) & in_spans(times, example.reviewed)
+    clear &= ~in_spans(times, _marked_time(example))
+    columns = np.searchsorted(numbers, samples)
+    scores = np.array([_score(mark) for mark in marks], int)
+    kept, sources = present[columns], np.full(len(times), index)
+    return Excerpts(data, band.rate, rows, times, sources, clear, columns[kept], scores[kept])
+
+
+def _read_blocks(
+    example: Example, rows: Integers, blocks: Integers, band: Band, progress: Progress
+) -> Floats:
+    channels = [example.channels[row] for row in rows]
+    wanted = np.zeros(blocks[-1] - blocks[0] + 1, bool)
+    wanted[blocks - blocks[0]] = True
+    reads = [
+        (blocks[0] + np.array([at, min(at + _LONGEST_READ, last)])) * BLOCK
+        for first, last in runs(wanted)
+        for at in range(first, last, _LONGEST_READ)
+    ]
+    pieces = []
+    for done, (start, stop) in enumerate(reads):
+        progress(done / len(reads))
+        pieces.append(read_band(example.recording, start, stop, channels, band))
+    return np.concatenate(pieces, axis=1)
+
+
+def _join(pieces: Sequence[Excerpts]) -> Excerpts:
+    if len(pieces) == 1:
+        return pieces[0]
+    sizes = np.array([np.median(robust_spread(piece.data[:, ::7])) for piece in pieces])
+    gains = ratio(sizes[sizes.astype(bool).argmax()], sizes).astype(np.float32)
+    starts = np.cumsum([0, *(len(piece.times) for piece in pieces[:-1])])
+    return Excerpts(
+        np.hstack([piece.data * gain for piece, gain in zip(pieces, gains, strict=True)]),
+        pieces[0].rate,
+        pieces[0].rows,
+        np.concatenate([piece.times for piece in pieces]),
+        np.concatenate([piece.sources for piece in pieces]),
+        np.concatenate([piece.clear for piece in pieces]),
+        np.concatenate([piece.marks + at for piece, at in zip(pieces, starts, strict=True)]),
+        np.concatenate([piece.scores for piece in pieces]),
+    )
