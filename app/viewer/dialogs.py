@@ -1,0 +1,193 @@
+"""The viewer's dialogs and row menu. None blocks the window, and each is imported on first use."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QFileDialog, QMenu
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.clock import Clock
+from sharpwave.algorithms.signals.montages import Pairs, list_montages
+from sharpwave.algorithms.signals.montages_scalp import AVERAGE_REFERENCE, LAPLACIAN_REFERENCE
+from sharpwave.algorithms.signals.scales import KIND_NAMES
+from sharpwave.algorithms.signals.traces import short_name
+from sharpwave.app.viewer.rows import GAINS
+
+if TYPE_CHECKING:
+    from sharpwave.app.viewer.viewer import Viewer
+
+
+def row_menu(viewer: "Viewer", row: int) -> QMenu:
+    assert viewer.view.frame is not None
+    layout = viewer.view.frame.layout
+    trace = layout.traces[row]
+    menu = QMenu(viewer)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _entry(menu, f"Hide {trace.label}", partial(_set_row, viewer, trace.label, False, trace.gain))
+    gains = _submenu(menu, f"Gain of {trace.label}")
+    for gain in GAINS:
+        _entry(
+            gains,
+            f"×{gain:g}",
+            partial(_set_row, viewer, trace.label, True, gain),
+            gain == trace.gain,
+        )
+    for index in trace.electrodes:
+        channel, correct = layout.channels[index], partial(viewer.channel_corrected.emit, index)
+        menu.addSeparator()
+        _entry(
+            menu, f"{channel.label} is bad", partial(correct, {"bad": not channel.bad}), channel.bad
+        )
+        kinds = _submenu(menu, f"Type of {channel.label}")
+        for kind, name in KIND_NAMES.items():
+            _entry(kinds, name, partial(correct, {"kind": kind}), kind == channel.kind)
+    menu.addSeparator()
+    _entry(menu, "All channels…", partial(edit_channels, viewer))
+    return menu
+
+
+def edit_channels(viewer: "Viewer") -> None:
+    from sharpwave.widgets.channel_dialog import ChannelDialog
+
+    assert viewer.recording is not None
+    dialog = ChannelDialog(
+        viewer, viewer.recording.channels, viewer.rows.all(), viewer.rows.hidden, GAINS
+    )
+
+    def apply() -> None:
+        for label, shown, gain in dialog.rows():
+            viewer.rows.set_row(label, shown, gain)
+        viewer.refresh()
+        for index, correction in dialog.corrections():
+            viewer.channel_corrected.emit(index, correction)
+
+    _open(dialog, apply)
+
+
+def edit_montages(viewer: "Viewer") -> None:
+    from sharpwave.widgets.montage_editor import MontageEditor
+
+    recording, preferences, rows = viewer.recording, viewer.preferences, viewer.rows
+    assert recording is not None
+    own = preferences.montages
+    names = {
+        short_name(channel) if channel.electrode and not channel.reference else channel.label: (
+            (not channel.reference and channel.electrode) or channel.label
+        )
+        for channel in recording.channels
+    }
+    editor = MontageEditor(
+        viewer,
+        names,
+        {"As recorded": "", "Average": AVERAGE_REFERENCE, "Laplacian": LAPLACIAN_REFERENCE},
+        taken=set(list_montages(recording.channels)),
+    )
+    is_own = rows.montage in own
+    editor.show_montage(
+        rows.montage if is_own else "My montage", own.get(rows.montage) or rows.pairs(), is_own
+    )
+
+    def store(name: str, pairs: Pairs) -> None:
+        preferences.montages = {key: value for key, value in {**own, name: pairs}.items() if value}
+        viewer.show_recording(viewer.recording, {**viewer.place(), "montage": name})
+
+    editor.deleted.connect(lambda: store(rows.montage, []))
+    _open(editor, lambda: store(*editor.montage()))
+
+
+def go_to_time(viewer: "Viewer") -> None:
+    from sharpwave.widgets.small_dialogs import TimeDialog
+
+    assert viewer.recording is not None
+    dialog = TimeDialog(
+        viewer, Clock(viewer.recording.start_time), viewer.page()[0], viewer.recording.duration
+    )
+    _open(dialog, lambda: viewer.go_to(dialog.time))
+
+
+def calibrate(viewer: "Viewer") -> None:
+    from sharpwave.widgets.small_dialogs import CalibrationDialog
+
+    screen = viewer.screen()
+    assert screen is not None
+    dialog = CalibrationDialog(viewer, viewer.preferences.pixels_per_mm(screen))
+
+    def apply() -> None:
+        viewer.preferences.calibrate(screen, dialog.pixels_per_mm())
+        viewer.refresh()
+
+    _open(dialog, apply)
+
+
+def save_page(viewer: "Viewer") -> None:
+    from sharpwave.app.viewer import printing
+
+    if (frame := viewer.view.frame) is None:
+        return
+    viewer.pager.stop_turning()
+    dialog = QFileDialog(viewer, "Save the page")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(["Picture (*.png)", "PDF (*.pdf)"])
+    dialog.setDefaultSuffix("png")
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(name[-4:-1]))
+    dialog.selectFile("page " + viewer.clock(frame.page.start).replace(":", "-"))
+
+    def save() -> None:
+        try:
+            path = Path(dialog.selectedFiles()[0])
+            printing.save_page(path, frame, viewer.view.overlays, viewer.rows.montage)
+        except SharpwaveError as error:
+            viewer.failed.emit(str(error))
+
+    _open(dialog, save)
+
+
+def print_page(viewer: "Viewer") -> None:
+    from PyQt6.QtGui import QPageLayout
+    from PyQt6.QtPrintSupport import QPrintDialog, QPrinter
+
+    from sharpwave.app.viewer import printing
+
+    if (frame := viewer.view.frame) is None:
+        return
+    viewer.pager.stop_turning()
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+
+    def send() -> None:
+        try:
+            printing.print_page(printer, frame, viewer.view.overlays, viewer.rows.montage)
+        except SharpwaveError as error:
+            viewer.failed.emit(str(error))
+
+    _open(QPrintDialog(printer, viewer), send)
+
+
+def _open(dialog: QDialog, accepted: Callable[[], object]) -> None:
+    dialog.accepted.connect(accepted)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
+
+
+def _set_row(viewer: "Viewer", label: str, shown: bool, gain: float) -> None:
+    viewer.rows.set_row(label, shown, gain)
+    viewer.refresh()
+
+
+def _entry(
+    menu: QMenu, text: str, callback: Callable[[], object], checked: bool | None = None
+) -> None:
+    action = menu.addAction(text.replace("&", "&&"))
+    assert action is not None
+    action.setCheckable(checked is not None)
+    action.setChecked(bool(checked))
+    action.triggered.connect(lambda _: callback())
+
+
+def _submenu(menu: QMenu, title: str) -> QMenu:
+    submenu = QMenu(title.replace("&", "&&"), menu)
+    menu.addMenu(submenu)
+    return submenu

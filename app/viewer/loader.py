@@ -1,0 +1,96 @@
+"""Prepares and paints pages off the GUI thread."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from threading import Lock
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from sharpwave.algorithms.signals.pages import prepare_page
+from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.app.log import sentence_for
+from sharpwave.widgets.page_layout import PageLayout
+from sharpwave.widgets.page_painting import Frame, render_frame
+
+
+@dataclass
+class _Order:
+    """The pages of one recording in one layout."""
+
+    recording: Recording
+    layout: PageLayout
+    wanted: Sequence[float] = ()
+    begun: set[float] = field(default_factory=set)
+    done: dict[float, Frame | str] = field(default_factory=dict)
+
+
+class PageLoader(QObject):
+    """Keeps only the pages last asked for, and drops work on any other as soon as it can."""
+
+    arrived = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(2, thread_name_prefix="pages")
+        self._lock = Lock()
+        self._order: _Order | None = None
+        self._closed = False
+
+    def want(self, recording: Recording, layout: PageLayout, starts: Sequence[float]) -> None:
+        """Ask for the pages that begin at `starts`, the most urgent first."""
+        with self._lock:
+            order = self._order
+            if order is None or order.layout is not layout:
+                order = self._order = _Order(recording, layout)
+            order.wanted = starts
+            order.done = {start: order.done[start] for start in starts if start in order.done}
+            missing = set(starts) - order.done.keys() - order.begun
+        for _ in range(0 if self._closed else min(len(missing), 2)):
+            self._pool.submit(self._work)
+
+    def result(self, layout: PageLayout, start: float) -> Frame | str | None:
+        """The page, a sentence on why it cannot be read, or None while it is not ready."""
+        with self._lock:
+            order = self._order
+            if order is None or order.layout is not layout:
+                return None
+            return order.done.get(start)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._order = None
+
+    def shutdown(self) -> None:
+        self._closed = True
+        self.clear()
+        self._pool.shutdown(cancel_futures=True)
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                if (order := self._order) is None:
+                    return
+                waiting = [s for s in order.wanted if s not in order.done and s not in order.begun]
+                if not waiting:
+                    return
+                order.begun.add(start := waiting[0])
+            result = self._make(order, start)
+            with self._lock:
+                order.begun.discard(start)
+                if result is None or start not in order.wanted:
+                    continue
+                order.done[start] = result
+            with suppress(RuntimeError):  # the window has gone
+                self.arrived.emit()
+
+    def _make(self, order: _Order, start: float) -> Frame | str | None:
+        layout = order.layout
+        try:
+            stop = start + layout.seconds
+            page = prepare_page(order.recording, start, stop, layout.traces, layout.scales)
+            stale = order is not self._order or start not in order.wanted
+            return None if stale else render_frame(layout, page)
+        except Exception as error:
+            return sentence_for(error, "Reading this page")

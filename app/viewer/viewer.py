@@ -1,0 +1,253 @@
+"""The traces with their lanes and overview: what the rest of the window talks to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from math import isfinite
+from typing import Any
+
+from PyQt6.QtCore import QSettings, Qt, pyqtSignal
+from PyQt6.QtWidgets import QGridLayout, QScrollBar, QWidget
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.clock import Clock
+from sharpwave.algorithms.signals.events import Event, Mark
+from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Recording, Span
+from sharpwave.app.viewer.controls import Controls
+from sharpwave.app.viewer.pager import Pager
+from sharpwave.app.viewer.preferences import ROWS_A_PAGE, SWEEPS, Preferences
+from sharpwave.app.viewer.rows import Rows
+from sharpwave.app.window.commands import Commands
+from sharpwave.widgets.overlay_painting import Overlays
+from sharpwave.widgets.overlays import Lane, Patch, Rate, Row
+from sharpwave.widgets.overview import Overview
+from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height, plot_width
+from sharpwave.widgets.theme import apply_theme, theme
+from sharpwave.widgets.trace_view import TraceView
+
+_LEGIBLE_ROW = 17  # pixels, with its share of the space between groups
+
+
+class Viewer(QWidget):
+    moved = pyqtSignal(float, float)
+    place_changed = pyqtSignal()
+    page_shown = pyqtSignal()
+    clicked = pyqtSignal(float)
+    marker_clicked = pyqtSignal(str, int)
+    marker_dragged = pyqtSignal(str, int, float)
+    marked = pyqtSignal(float, tuple)
+    span_dragged = pyqtSignal(float, float)
+    cursor_moved = pyqtSignal(float)
+    channel_corrected = pyqtSignal(int, dict)
+    failed = pyqtSignal(str)
+
+    def __init__(self, commands: Commands, settings: QSettings) -> None:
+        super().__init__()
+        self.preferences = Preferences(settings)
+        apply_theme(self.preferences.theme)
+        self.recording: Recording | None = None
+        self.rows = Rows([], {}, {})
+        self.view = TraceView()
+        self.overview = Overview()
+        self.scrollbar = QScrollBar(Qt.Orientation.Vertical)
+        self.pager = Pager(self, self.view)
+        self._patches: dict[str, Sequence[Patch]] = {}
+        self._extra_rows: dict[str, Sequence[Row]] = {}
+        self._arranging = False
+        self.controls = Controls(self, commands)
+        self.toolbar = self.controls.toolbar
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(0)
+        grid.addWidget(self.view, 0, 0)
+        grid.addWidget(self.scrollbar, 0, 1)
+        grid.addWidget(self.overview, 1, 0)
+        self.setFocusProxy(self.view)
+        self.scrollbar.setAccessibleName("Channels")
+        self.scrollbar.valueChanged.connect(self.arrange)
+        self.scrollbar.valueChanged.connect(self.place_changed)
+        self.view.reshaped.connect(self.arrange)
+        self.view.painted.connect(self.page_shown)
+        self.view.double_clicked.connect(self.mark_at_cursor)
+        for name in ("clicked", "marker_clicked", "marker_dragged", "span_dragged", "cursor_moved"):
+            getattr(self.view, name).connect(getattr(self, name))
+        self.overview.chosen.connect(self.pager.centre)
+        self.pager.moved.connect(self.overview.show_page)
+        self.pager.moved.connect(self.moved)
+        self.pager.moved.connect(self.place_changed)
+        self.pager.failed.connect(self.failed)
+        self.show_recording(None, None)
+
+    def show_recording(self, recording: Recording | None, place: Mapping[str, Any] | None) -> None:
+        """Show a recording at a stored `place`. None also clears the lanes and other overlays."""
+        place = place or {}
+        self.recording = recording
+        self.rows = Rows(recording.channels if recording else [], self.preferences.montages, place)
+        self.pager.open(recording, _number(place.get("time")))
+        self._arranging = True
+        self.scrollbar.setRange(0, len(self.rows.shown()))
+        self.scrollbar.setValue(int(min(_number(place.get("row")), self.scrollbar.maximum())))
+        self._arranging = False
+        if recording is None:
+            self._patches, self._extra_rows = {}, {}
+            self.view.show_overlays(Overlays())
+            self.overview.clear()
+        else:
+            clock = Clock(recording.start_time)
+            self.overview.change(duration=recording.duration, clock=clock, gaps=recording.gaps)
+        self.refresh()
+
+    def place(self) -> dict[str, Any]:
+        return {"time": self.pager.start, "row": self.scrollbar.value(), **self.rows.place()}
+
+    def page(self) -> Span:
+        return self.pager.start, self.pager.start + self.pager.seconds
+
+    def go_to(self, start: float) -> None:
+        self.pager.go_to(start)
+
+    def reveal(self, time: float) -> None:
+        """Bring `time` into view, unless it is comfortably on the page already."""
+        start, stop = self.page()
+        margin = min(0.08 * (stop - start), 1)
+        if not start + margin <= time <= stop - margin:
+            self.pager.centre(time)
+
+    def set_lanes(self, lanes: Sequence[Lane]) -> None:
+        self.overview.change(lanes=tuple(lanes))
+        self._overlay(lanes=tuple(lanes))
+
+    def set_selected(self, selected: Event | Mark | None) -> None:
+        """Highlight an event, and scroll to its strongest channel if that is out of sight."""
+        is_new = selected != self.view.overlays.selected
+        self._overlay(selected=selected)
+        if (
+            is_new
+            and selected
+            and selected.channels
+            and self.recording
+            and self.scrollbar.maximum()
+        ):
+            channels, first = self.recording.channels, self.scrollbar.value()
+            rows = [
+                row
+                for row, trace in enumerate(self.rows.shown())
+                if any(channels[index].label == selected.channels[0] for index in trace.electrodes)
+            ]
+            if rows and not any(first <= row < first + self.scrollbar.pageStep() for row in rows):
+                self.scrollbar.setValue(rows[0] - self.scrollbar.pageStep() // 2)
+
+    def set_reviewed(self, spans: Sequence[Span]) -> None:
+        self.overview.change(reviewed=tuple(spans))
+        self._overlay(reviewed=tuple(spans))
+
+    def set_patches(self, key: str, patches: Sequence[Patch]) -> None:
+        self._patches[key] = patches
+        self._overlay(patches=tuple(chain(*self._patches.values())))
+
+    def set_rows(self, key: str, rows: Sequence[Row]) -> None:
+        self._extra_rows[key] = rows
+        self._overlay(rows=tuple(chain(*self._extra_rows.values())))
+
+    def set_overview_rates(self, series: Sequence[Rate]) -> None:
+        self.overview.change(rates=tuple(series))
+
+    def set_overview_spectrogram(
+        self, image: Floats | None, low: float = 0, high: float = 0
+    ) -> None:
+        """`image` is frequencies (`low` to `high` Hz) × times (the whole recording), in dB."""
+        self.overview.change(spectrogram=None if image is None else (image, low, high))
+
+    def cursor_time(self) -> float:
+        """The time under the cursor, or the middle of the page if there is no cursor."""
+        time = self.view.cursor_time()
+        duration = self.recording.duration if self.recording else 0
+        return (self.pager.start + min(self.page()[1], duration)) / 2 if time is None else time
+
+    def clock(self, time: float, decimals: int = 0) -> str:
+        return Clock(self.recording.start_time if self.recording else None).text(time, decimals)
+
+    def mark_at_cursor(self) -> None:
+        """Emit `marked` for the peak near the cursor: on its row, or else on any row."""
+        frame, row = self.view.frame, self.view.cursor_row()
+        if frame is None or not (traces := frame.layout.traces):
+            return
+        brain = [i for i, t in enumerate(traces) if t.kind in BRAIN_KINDS and not t.bad]
+        rows = [i for i in brain if traces[i].kind == traces[brain[0]].kind] or [0]
+        reach = max(0.06, 5 / frame.layout.pixels_per_second)
+        time, row = frame.page.peak(rows if row is None else [row], self.cursor_time(), reach)
+        labels = tuple(frame.layout.channels[index].label for index in traces[row].electrodes)
+        self.marked.emit(time, labels)
+
+    def shutdown(self) -> None:
+        self.pager.shutdown()
+
+    def refresh(self) -> None:
+        """Take up a change of the rows or the preferences."""
+        self.controls.show_state()
+        self.arrange()
+        if self.recording is not None:
+            self.place_changed.emit()
+
+    def arrange(self) -> None:
+        """Lay the page out for the present size and settings."""
+        if self._arranging:
+            return
+        self._arranging = True
+        try:
+            layout = self._lay_out()
+        finally:
+            self._arranging = False
+        if layout is not None:
+            self.pager.set_layout(layout)
+
+    def _lay_out(self) -> PageLayout | None:
+        recording, view, options = self.recording, self.view, self.preferences.options
+        shown = self.rows.shown()
+        lanes, extra = len(view.overlays.lanes), len(view.overlays.rows)
+        room = plot_height(view.height(), lanes, extra)
+        count = ROWS_A_PAGE[options["rows"]] or max(int(room / _LEGIBLE_ROW), 8)
+        self.scrollbar.setRange(0, max(len(shown) - count, 0))
+        self.scrollbar.setPageStep(count)
+        self.scrollbar.setVisible(len(shown) > count)
+        if recording is None:
+            return None
+        family = self.font().family()
+        gutter = gutter_width(family, shown)
+        used = {index for trace in shown for index in trace.electrodes}
+        note = f"{len(used)} of {len(recording.channels)} channels" * (
+            len(used) < len(recording.channels)
+        )
+        self.overview.change(gutter=gutter, note=note)
+        pixels_per_mm = self.preferences.pixels_per_mm(self.screen())
+        speed, seconds = SWEEPS[options["sweep"]]
+        return PageLayout(
+            traces=shown[self.scrollbar.value() :][:count],
+            scales=self.preferences.scales,
+            seconds=seconds or plot_width(view.width(), gutter) / pixels_per_mm / speed,
+            width=view.width(),
+            height=view.height(),
+            gutter=gutter,
+            pixels_per_mm=pixels_per_mm,
+            pixel_ratio=view.devicePixelRatioF(),
+            lane_count=lanes,
+            row_count=extra,
+            colours=theme(),
+            family=family,
+            channels=recording.channels,
+            clock=Clock(recording.start_time),
+            gaps=recording.gaps,
+            duration=recording.duration,
+        )
+
+    def _overlay(self, **changes: Any) -> None:
+        old = self.view.overlays
+        new = replace(old, **changes)
+        self.view.show_overlays(new)
+        if (len(old.lanes), len(old.rows)) != (len(new.lanes), len(new.rows)):
+            self.arrange()
+
+
+def _number(stored: object) -> float:
+    return max(float(stored), 0) if isinstance(stored, int | float) and isfinite(stored) else 0.0

@@ -1,0 +1,123 @@
+"""Every channel's type and state, and every row's visibility and gain, in two lists."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import (
+    QAbstractItemView,
+    QDialog,
+    QGridLayout,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from sharpwave.algorithms.signals.recording import Channel
+from sharpwave.algorithms.signals.scales import KIND_NAMES
+from sharpwave.algorithms.signals.traces import Trace
+from sharpwave.widgets.small_dialogs import ok_cancel, sentence
+
+
+class _List(QWidget):
+    """Names with two properties each; a button sets one for all the selected names."""
+
+    def __init__(
+        self, title: str, columns: Mapping[str, Mapping[Any, str]], entries: Sequence[Sequence[Any]]
+    ) -> None:
+        super().__init__()
+        self.values = [list(entry[1:]) for entry in entries]
+        self._options = list(columns.values())
+        self.tree = QTreeWidget()
+        self.tree.setHeaderLabels([title, *(name.replace("&", "") for name in columns)])
+        self.tree.setAccessibleName(title)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setUniformRowHeights(True)
+        self.tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.tree.setColumnWidth(0, 160)
+        self._items = [QTreeWidgetItem(self.tree, [entry[0]]) for entry in entries]
+        for row in range(len(entries)):
+            self._show(row)
+        if self._items:
+            self.tree.setCurrentItem(self._items[0])
+        buttons = QHBoxLayout()
+        for column, (name, options) in enumerate(columns.items()):
+            menu = QMenu(self)
+            for value, text in options.items():
+                menu.addAction(text, partial(self.set_selected, column, value))
+            button = QPushButton(name)
+            button.setAutoDefault(False)
+            button.setMenu(menu)
+            buttons.addWidget(button)
+        stack = QVBoxLayout(self)
+        stack.setContentsMargins(0, 0, 0, 0)
+        stack.addWidget(self.tree)
+        stack.addLayout(buttons)
+
+    def set_selected(self, column: int, value: object) -> None:
+        for row, item in enumerate(self._items):
+            if item.isSelected():
+                self.values[row][column] = value
+                self._show(row)
+        self.tree.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _show(self, row: int) -> None:
+        for column, (options, value) in enumerate(
+            zip(self._options, self.values[row], strict=True)
+        ):
+            self._items[row].setText(column + 1, options.get(value, str(value)))
+
+
+class ChannelDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        channels: Sequence[Channel],
+        traces: Sequence[Trace],
+        hidden: Collection[str],
+        gains: Sequence[float],
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Channels")
+        self.resize(820, 560)
+        self._channels, self._traces = channels, traces
+        self.stored = _List(
+            "Stored channel",
+            {"&Type": KIND_NAMES, "&State": {False: "Good", True: "Bad"}},
+            [(channel.label, channel.kind, channel.bad) for channel in channels],
+        )
+        self.displayed = _List(
+            "Row of this montage",
+            {
+                "&Visibility": {True: "Shown", False: "Hidden"},
+                "&Gain": {g: f"×{g:g}" for g in gains},
+            },
+            [(trace.label, trace.label not in hidden, trace.gain) for trace in traces],
+        )
+        grid = QGridLayout(self)
+        grid.setHorizontalSpacing(16)
+        grid.addWidget(
+            sentence("Type and state also decide what references and detectors use."), 0, 0
+        )
+        grid.addWidget(sentence("Visibility and gain change only the display."), 0, 1)
+        grid.addWidget(self.stored, 1, 0)
+        grid.addWidget(self.displayed, 1, 1)
+        grid.addWidget(ok_cancel(self), 2, 0, 1, 2)
+
+    def corrections(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        for index, (channel, values) in enumerate(
+            zip(self._channels, self.stored.values, strict=True)
+        ):
+            named = zip(("kind", "bad"), values, strict=True)
+            if changes := {name: value for name, value in named if value != getattr(channel, name)}:
+                yield index, changes
+
+    def rows(self) -> Iterator[tuple[str, bool, float]]:
+        """Each row's label, whether it is shown, and its gain."""
+        for trace, (shown, gain) in zip(self._traces, self.displayed.values, strict=True):
+            yield trace.label, shown, gain

@@ -1,0 +1,213 @@
+"""Paints markers, the selection and derived traces over a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.events import IED, Event, Mark
+from sharpwave.algorithms.signals.filters import Signal
+from sharpwave.algorithms.signals.pages import thin
+from sharpwave.algorithms.signals.recording import Span
+from sharpwave.algorithms.signals.traces import derive
+from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_tag, draw_text
+from sharpwave.widgets.overlays import REJECTED_LABEL, Lane, Patch, Row
+from sharpwave.widgets.page_layout import RULER, SCALE_MARGIN, PageLayout
+from sharpwave.widgets.theme import faded
+
+HIGHLIGHT_SECONDS = 0.08
+"""On either side of a marker, on the rows that it involves."""
+
+
+@dataclass(frozen=True)
+class Overlays:
+    lanes: Sequence[Lane] = ()
+    selected: Event | Mark | None = None
+    reviewed: Sequence[Span] = ()
+    patches: Sequence[Patch] = ()
+    rows: Sequence[Row] = ()
+
+
+def paint_overlays(painter: QPainter, layout: PageLayout, start: float, overlays: Overlays) -> None:
+    lanes, rows = overlays.lanes[: layout.lane_count], overlays.rows[: layout.row_count]
+    painter.save()
+    _paint_lane_titles(painter, layout, lanes)
+    for position, row in enumerate(rows):
+        _paint_row(painter, layout, start, row, layout.plot.bottom() + position * layout.row_height)
+    painter.setClipRect(QRectF(layout.gutter, 0, layout.plot.width(), layout.height))
+    for low, high in overlays.reviewed:
+        if high > start and low < start + layout.seconds:
+            painter.fillRect(band(layout, start, low, high, RULER - 3, 3), layout.colours.good)
+    for position, lane in enumerate(lanes):
+        _paint_lane(painter, layout, start, lane, RULER + position * layout.lane_height)
+    if overlays.selected is not None:
+        _paint_selection(painter, layout, start, overlays.selected)
+    painter.setClipRect(layout.plot)
+    _paint_patches(painter, layout, start, overlays.patches)
+    painter.restore()
+
+
+def band(
+    layout: PageLayout, start: float, low: float, high: float, top: float, height: float
+) -> QRectF:
+    """The box over this stretch of time, cut off just outside the page."""
+    left = layout.x(max(low - start, -1))
+    return QRectF(left, top, layout.x(min(high - start, layout.seconds + 1)) - left, height)
+
+
+def involved_rows(layout: PageLayout, labels: Sequence[str]) -> list[tuple[float, float]]:
+    """The top and height of each run of neighbouring rows that involve these channels."""
+    boxes: list[tuple[float, float]] = []
+    spacing = layout.spacing
+    for row in sorted({row for label in labels for row in layout.rows_of.get(label, ())}):
+        top = float(layout.baselines[row]) - spacing / 2
+        if boxes and top - sum(boxes[-1]) < 0.1:
+            boxes[-1] = (boxes[-1][0], boxes[-1][1] + spacing)
+        else:
+            boxes.append((top, spacing))
+    return boxes
+
+
+def _paint_lane_titles(painter: QPainter, layout: PageLayout, lanes: Sequence[Lane]) -> None:
+    height = layout.lane_height
+    if height < 8:
+        return
+    painter.setFont(layout.font(min(11, height)))
+    for position, lane in enumerate(lanes):
+        box = QRectF(2, RULER + position * height, layout.gutter - 9, height)
+        draw_text(painter, box, lane.title, layout.colours.colour(lane.colour), RIGHT)
+
+
+def _paint_lane(
+    painter: QPainter, layout: PageLayout, start: float, lane: Lane, top: float
+) -> None:
+    indices = lane.between(start - HIGHLIGHT_SECONDS, start + layout.seconds)
+    if not len(indices):
+        return
+    colour, height, plot = layout.colours.colour(lane.colour), layout.lane_height, layout.plot
+    xs = layout.gutter + (lane.onsets[indices] - start) * layout.pixels_per_second
+    if len(indices) > plot.width() / 12:
+        # Highlights and labels would run together, so only the ticks and spans are drawn.
+        for x in np.unique(xs.astype(int)).tolist():
+            painter.fillRect(x, int(top + 2), 1, max(int(height - 3), 1), colour)
+        long = lane.durations[indices] * layout.pixels_per_second > 12
+        indices, xs = indices[long], xs[long]
+    tint, shade = faded(colour, 0.16), faded(colour, 0.09)
+    half = HIGHLIGHT_SECONDS * layout.pixels_per_second
+    painter.setFont(layout.font(min(11, max(height - 2, 7)), bold=True))
+    ends = [*xs[1:].tolist(), plot.right()]
+    for index, x, following in zip(indices.tolist(), xs.tolist(), ends, strict=False):
+        label = lane.labels[index] if len(lane.labels) else ""
+        rejected = label == REJECTED_LABEL
+        ink = layout.colours.muted if rejected else colour
+        kind = lane.kinds[index] if len(lane.kinds) else IED
+        if (duration := float(lane.durations[index])) > 0 and (kind != IED or duration > 0.5):
+            onset = float(lane.onsets[index])
+            bar = band(layout, start, onset, onset + duration, top + 2, max(height - 3, 1))
+            painter.fillRect(bar, faded(ink, 0.22))
+            if not rejected:
+                painter.fillRect(QRectF(bar.left(), plot.top(), bar.width(), plot.height()), shade)
+            label, following = label or kind, max(following, bar.right())
+        elif not rejected and len(lane.channels):
+            for y, extent in involved_rows(layout, lane.channels[index]):
+                painter.fillRect(QRectF(x - half, y, 2 * half, extent), tint)
+        painter.fillRect(QRectF(x - 1.5, top + 2, 3, max(height - 3, 1)), ink)
+        left = max(x, plot.left()) + 4
+        if label and height >= 8 and following - left > 7:
+            draw_text(painter, QRectF(left, top, following - left, height), label, ink)
+
+
+def _paint_selection(
+    painter: QPainter, layout: PageLayout, start: float, selected: Event | Mark
+) -> None:
+    onset, plot, accent = selected.onset, layout.plot, layout.colours.accent
+    low, high = onset - HIGHLIGHT_SECONDS, onset + HIGHLIGHT_SECONDS
+    if selected.duration > 0 and (selected.kind != IED or selected.duration > 0.5):
+        low, high = onset, onset + selected.duration
+    if high < start or low > start + layout.seconds:
+        return
+    column = band(layout, start, low, high, RULER, plot.bottom() - RULER)
+    painter.fillRect(column, faded(accent, 0.08))
+    painter.setPen(QPen(faded(accent, 0.45), 0))
+    painter.drawRect(column)
+    painter.setPen(QPen(accent, 1))
+    for y, extent in involved_rows(layout, selected.channels):
+        painter.drawRect(QRectF(column.left(), y, column.width(), extent))
+    x = layout.x(onset - start)
+    painter.setBrush(accent)
+    painter.drawPolygon(QPointF(x - 5, RULER - 6), QPointF(x + 5, RULER - 6), QPointF(x, RULER + 1))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def _paint_patches(
+    painter: QPainter, layout: PageLayout, start: float, patches: Sequence[Patch]
+) -> None:
+    legend: dict[str, QColor] = {}
+    stop = start + layout.seconds
+    for patch in patches:
+        if patch.stop < start or patch.start > stop:
+            continue
+        known = set(patch.channels)
+        traces = {
+            row: replace(trace, references=tuple(i for i in trace.references if i in known))
+            for row, trace in enumerate(layout.traces)
+            if known.issuperset(trace.electrodes) and trace.kind in layout.scales
+        }
+        part = Signal(patch.start, patch.rate, patch.data).between(start, stop)
+        if not traces or not part.data.size:
+            continue
+        part = replace(part, data=derive(list(traces.values()), patch.channels, part.data))
+        x, lines = _thinned(layout, start, part)
+        colour = legend[patch.title] = layout.colours.colour(patch.colour)
+        for row, line in zip(traces, lines, strict=True):
+            draw_curve(painter, x, layout.y(row, line), colour, 1.7)
+    painter.setFont(layout.font(11))
+    corner = layout.plot.topRight() + QPointF(0, 4)
+    for title, colour in legend.items():
+        text = title if "derived" in title.lower() else f"{title} (derived, not recorded)"
+        tag = draw_tag(
+            painter, corner, text, colour, layout.colours, layout.plot.adjusted(0, 0, -4, 0)
+        )
+        corner.setY(tag.bottom() + 2)
+
+
+def _thinned(layout: PageLayout, start: float, signal: Signal) -> tuple[Floats, Floats]:
+    pixels = signal.data.shape[-1] / signal.rate * layout.pixels_per_second * layout.pixel_ratio
+    times, values = thin(signal, max(round(pixels), 1))
+    return layout.gutter + (times - start) * layout.pixels_per_second, values
+
+
+def _paint_row(painter: QPainter, layout: PageLayout, start: float, row: Row, top: float) -> None:
+    colours, height, plot = layout.colours, layout.row_height, layout.plot
+    colour = colours.colour(row.colour)
+    low, high = row.limits
+    factor = (height - 6) / ((high - low) or 1)
+    painter.setPen(QPen(colours.grid, 0))
+    painter.drawLine(QLineF(0, top, layout.width, top))
+    painter.setFont(layout.font(min(11, max(height - 2, 7))))
+    draw_text(painter, QRectF(2, top, layout.gutter - 9, height), row.title, colour, RIGHT)
+    if row.range is not None and height > 26:
+        painter.setFont(layout.font(10))
+        for value, y in ((high, top + 1), (low, top + height - 13)):
+            draw_text(
+                painter,
+                QRectF(plot.right() + 4, y, SCALE_MARGIN - 4, 12),
+                f"{value:.3g}",
+                colours.muted,
+            )
+    if row.threshold is not None and low <= row.threshold <= high:
+        level = top + 3 + (high - row.threshold) * factor
+        painter.setPen(QPen(colours.muted, 0, Qt.PenStyle.DashLine))
+        painter.drawLine(QLineF(plot.left(), level, plot.right(), level))
+    signal = Signal(row.start, row.rate, row.data).between(start, start + layout.seconds)
+    if len(signal.data):
+        x, values = _thinned(layout, start, signal)
+        painter.save()
+        painter.setClipRect(QRectF(plot.left(), top, plot.width(), height))
+        draw_curve(
+            painter, x, top + 3 + np.clip((high - values) * factor, -2, height - 4), colour, 1.4
+        )
+        painter.restore()
