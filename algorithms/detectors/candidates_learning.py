@@ -42,6 +42,8 @@ def whiten_excerpts(excerpts: Excerpts) -> tuple[Floats, Whitened]:
 
 def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
     """Each mark moved to where it best agrees with the others that resemble it."""
+    from scipy.ndimage import gaussian_filter1d
+
     rate = whitened.rate
     reach = round(REACH * rate)
     wide = unit_energy(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
@@ -51,17 +53,16 @@ def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
     views = np.lib.stride_tricks.sliding_window_view(sources, wide.shape[2] - 2 * reach, axis=2)
     shifted = views.transpose(0, 2, 1, 3).reshape(len(marks), 2 * reach + 1, -1).astype(np.float32)
     shifted = ratio(shifted, np.linalg.norm(shifted, axis=2).max(axis=1)[:, None, None])
-    trust = 1 - 0.3 * np.linspace(-1, 1, 2 * reach + 1) ** 2  # the reader was most likely right
-    order = np.argsort(-weights * np.linalg.norm(sources, axis=(1, 2)), kind="stable")
-    shifts, placed = np.full(len(marks), reach), np.zeros_like(shifted[:, 0])
-    for _ in range(3):
-        for index in order:
-            placed[index] = 0
-            agreement = np.maximum(shifted[index] @ placed.T, 0) ** 3 @ weights**2
-            shifts[index] = np.argmax((agreement + 1e-9) * trust)
-            placed[index] = shifted[index, shifts[index]]
-        shifts = np.clip(shifts - round(np.median(shifts)) + reach, 0, 2 * reach)
-        placed = shifted[np.arange(len(marks)), shifts]
+    trust = 1 - 0.5 * np.linspace(-1, 1, 2 * reach + 1) ** 2  # the reader was most likely right
+    # Starting at each mark's own burst of energy keeps one focus from drifting towards another.
+    energy = gaussian_filter1d((sources**2).sum(axis=1), 0.015 * rate)[:, round(BEFORE * rate) :]
+    shifts = np.argmax(energy[:, : len(trust)] * trust, axis=1)
+    placed = shifted[np.arange(len(marks)), shifts]
+    for index in np.tile(np.argsort(weights, kind="stable"), 2):
+        placed[index] = 0
+        agreement = np.maximum(shifted[index] @ placed.T, 0) ** 4 @ weights**2
+        shifts[index] = np.argmax((agreement + 1e-9) * trust)
+        placed[index] = shifted[index, shifts[index]]
     return np.asarray(marks + shifts - reach)
 
 

@@ -25,8 +25,6 @@ from sharpwave.algorithms.signals.events import (
 from sharpwave.algorithms.signals.recording import Span, highest_rate
 
 FEWEST_MARKS = 5
-UNSCORED = 4
-"""The score at which an IED marked without one counts."""
 MOST_CHANNELS = 48
 
 _MARKED = 0.2  # seconds round a mark in which nothing is a negative, for marks are imprecise
@@ -45,7 +43,7 @@ class Excerpts:
     """Whole blocks of the input channels `rows`, from all examples, in the first one's unit.
 
     Each sample has its `times` in the example `sources`; it is `clear` if it was reviewed and no
-    IED or seizure was marked there. `marks` are samples, in order, each with one of `scores`.
+    IED or seizure was marked there. `marks` are samples, in order, with `scores` and `weights`.
     """
 
     data: Floats
@@ -56,6 +54,7 @@ class Excerpts:
     clear: Mask
     marks: Integers
     scores: Integers
+    weights: Floats
 
 
 def require_marks(
@@ -80,7 +79,7 @@ def read_excerpts(
     for index in range(len(examples)):
         share = part(progress, *(0.2 + 0.8 * (index + end) / len(examples) for end in (0, 1)))
         marks = sorted((mark for source, mark in chosen if source == index), key=_onset)
-        pieces.append(_read_example(examples, index, marks, rows, band, share))
+        pieces.append(_read_example(examples, index, marks, weights, rows, band, share))
     excerpts = _join([piece for piece in pieces if piece])
     _require(int((excerpts.scores != REJECTED).sum()), FEWEST_MARKS)
     return excerpts
@@ -99,7 +98,7 @@ def _onset(mark: Mark) -> float:
 
 
 def _score(mark: Mark) -> int:
-    return UNSCORED if mark.score is None else mark.score
+    return 5 if mark.score is None else mark.score
 
 
 def _verdicts(examples: Sequence[Example]) -> _Chosen:
@@ -115,7 +114,7 @@ def _ieds(examples: Sequence[Example], weights: Sequence[float]) -> _Chosen:
     return [
         (index, mark)
         for index, mark in _verdicts(examples)
-        if mark.is_ied and weights[_score(mark) - 1] > 0
+        if mark.is_ied and examples[index].weight(mark, weights) > 0
     ]
 
 
@@ -177,6 +176,7 @@ def _read_example(
     examples: Sequence[Example],
     index: int,
     marks: Sequence[Mark],
+    weights: Sequence[float],
     rows: Integers,
     band: Band,
     progress: Progress,
@@ -193,9 +193,18 @@ def _read_example(
     clear = present & np.repeat(np.isin(blocks, core), length) & in_spans(times, example.reviewed)
     clear &= ~in_spans(times, _marked_time(example))
     columns = np.searchsorted(numbers, samples)
-    scores = np.array([_score(mark) for mark in marks], int)
-    kept, sources = present[columns], np.full(len(times), index)
-    return Excerpts(data, band.rate, rows, times, sources, clear, columns[kept], scores[kept])
+    kept = [mark for mark, column in zip(marks, columns, strict=True) if present[column]]
+    return Excerpts(
+        data,
+        band.rate,
+        rows,
+        times,
+        np.full(len(times), index),
+        clear,
+        columns[present[columns]],
+        np.array([_score(mark) for mark in kept], int),
+        np.array([example.weight(mark, weights) for mark in kept]),
+    )
 
 
 def _read_blocks(
@@ -231,4 +240,5 @@ def _join(pieces: Sequence[Excerpts]) -> Excerpts:
         np.concatenate([piece.clear for piece in pieces]),
         np.concatenate([piece.marks + at for piece, at in zip(pieces, starts, strict=True)]),
         np.concatenate([piece.scores for piece in pieces]),
+        np.concatenate([piece.weights for piece in pieces]),
     )

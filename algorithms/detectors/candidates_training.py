@@ -40,7 +40,7 @@ def collect_training(
     excerpts = read_excerpts(examples, band, weights, part(progress, 0, 0.6))
     taps, whitened = whiten_excerpts(excerpts)
     is_ied = excerpts.scores != REJECTED
-    mark_weights = np.asarray(weights, float)[excerpts.scores[is_ied] - 1]
+    mark_weights = excerpts.weights[is_ied]
     progress(0.7)
     ieds = align(whitened, excerpts.marks[is_ied], mark_weights)
     filters, _ = learn_filters(
