@@ -116,13 +116,14 @@ def _paint_map(
     centre = QPointF(box.center().x(), box.top() + (box.height() - _LINE) / 2 + 0.06 * radius)
     disc = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
     largest = float(abs(field).max()) or 1.0
-    surface = (_spline(places.tobytes(), reach) @ (field / largest)).reshape(_GRID, _GRID)
+    spline, opacity = _spline(places.tobytes(), reach)
+    surface = np.maximum(spline @ (field / largest), 0 if unsigned else -1)
     outline = QPainterPath()
     outline.addEllipse(disc)
     painter.save()
     painter.setClipPath(outline, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-    painter.drawImage(disc, _picture(np.maximum(surface, 0) if unsigned else surface))
+    painter.drawImage(disc, _picture(surface, opacity))
     painter.restore()
     painter.setPen(QPen(colours.muted, 1.6))
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -219,8 +220,10 @@ def _amount(channel: Channel, value: float, measured: bool, signed: bool) -> str
 
 
 @lru_cache(maxsize=8)
-def _spline(places: bytes, reach: float) -> Floats:
-    """The matrix from the sensors' values to a thin-plate spline on the picture's grid."""
+def _spline(places: bytes, reach: float) -> tuple[Floats, Floats]:
+    """The matrix from the sensors' values to a thin-plate spline on the picture's grid, and the
+    picture's opacity: it fades where no sensor is near, so as not to invent a field there.
+    """
     points = np.frombuffer(places).reshape(-1, 2)
 
     def basis(at: Floats) -> Floats:
@@ -230,11 +233,13 @@ def _spline(places: bytes, reach: float) -> Floats:
     axis = reach * (np.arange(_GRID) * 2 + 1 - _GRID) / _GRID
     grid = np.column_stack([part.ravel() for part in np.meshgrid(axis, -axis)])
     system = np.vstack([basis(points), [*np.ones(len(points)), 0]])
-    return (basis(grid) @ np.linalg.pinv(system)[:, :-1]).astype(np.float32)
+    nearest = np.linalg.norm(grid[:, None] - points, axis=2).min(axis=1)
+    opacity = np.clip((0.6 - nearest) / 0.25, 0, 1)
+    return (basis(grid) @ np.linalg.pinv(system)[:, :-1]).astype(np.float32), opacity
 
 
-def _picture(surface: Floats) -> QImage:
+def _picture(surface: Floats, opacity: Floats) -> QImage:
     levels = np.linspace(-1, 1, len(_BLUE_TO_RED))
     planes = [np.interp(surface, levels, part) for part in zip(*_BLUE_TO_RED, strict=True)]
-    pixels = np.stack(planes, axis=-1).astype(np.uint8).tobytes()
-    return QImage(pixels, _GRID, _GRID, 3 * _GRID, QImage.Format.Format_RGB888).copy()
+    pixels = np.stack([*planes, 255 * opacity], axis=-1).astype(np.uint8).tobytes()
+    return QImage(pixels, _GRID, _GRID, QImage.Format.Format_RGBA8888).copy()

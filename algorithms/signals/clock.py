@@ -24,9 +24,8 @@ class Clock:
         return (self.origin - midnight).total_seconds()
 
     def text(self, time: float, decimals: int = 0) -> str:
-        seconds, fraction = divmod(
-            int(max(time + self.offset, 0) * 10**decimals + 1e-3), 10**decimals
-        )
+        ticks = round(max(time + self.offset, 0) * 1e6) // 10 ** (6 - decimals)
+        seconds, fraction = divmod(ticks, 10**decimals)
         if self.origin is not None:
             seconds %= _DAY
         whole = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -25,7 +25,8 @@ from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height,
 from sharpwave.widgets.theme import apply_theme, theme
 from sharpwave.widgets.trace_view import TraceView
 
-_LEGIBLE_ROW = 17  # pixels, with its share of the space between groups
+_LEGIBLE_ROW = 20  # pixels, with its share of the space between groups
+_TIGHTEST_ROW = 14  # put up with if it saves scrolling
 
 
 class Viewer(QWidget):
@@ -207,7 +208,8 @@ class Viewer(QWidget):
         shown = self.rows.shown()
         lanes, extra = len(view.overlays.lanes), len(view.overlays.rows)
         room = plot_height(view.height(), lanes, extra)
-        count = ROWS_A_PAGE[options["rows"]] or max(int(room / _LEGIBLE_ROW), 8)
+        legible = len(shown) if room >= _TIGHTEST_ROW * len(shown) else int(room / _LEGIBLE_ROW)
+        count = ROWS_A_PAGE[options["rows"]] or max(legible, 8)
         self.scrollbar.setRange(0, max(len(shown) - count, 0))
         self.scrollbar.setPageStep(count)
         self.scrollbar.setVisible(len(shown) > count)

@@ -1,0 +1,105 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF, QSettings
+from PyQt6.QtWidgets import QDialog, QMainWindow
+
+from sharpwave.algorithms.signals.labels import describe_channel
+from sharpwave.algorithms.signals.recording import ArrayRecording
+from sharpwave.app.viewer.viewer import Viewer
+from sharpwave.app.window.commands import Commands
+from sharpwave.widgets.theme import apply_theme
+
+LABELS = "Fp1 F7 T3 T5 O1 Fp2 F8 T4 T6 O2 Cz ECG"
+
+
+def _recording(labels=LABELS, rate=200, seconds=120, **options):
+    """Faint noise, and on the second channel a spike of -100 µV at 4 s."""
+    names = labels.split() if isinstance(labels, str) else labels
+    data = np.random.default_rng(0).normal(0, 5e-7, (len(names), seconds * rate))
+    data[1] -= 1e-4 * np.exp(-(((np.arange(seconds * rate) / rate - 4) / 0.015) ** 2))
+    channels = [describe_channel(name, "uV", rate) for name in names]
+    return ArrayRecording(data, channels, start_time=datetime(2020, 1, 1, 8), **options)
+
+
+class Screen:
+    """A viewer in a window of its own, driven as a user would."""
+
+    recording = staticmethod(_recording)
+
+    def __init__(self, qtbot, settings):
+        self.qtbot, self.window = qtbot, QMainWindow()
+        self.commands = Commands(self.window)
+        self.viewer = Viewer(self.commands, QSettings(str(settings), QSettings.Format.IniFormat))
+        self.view = self.viewer.view
+        self.window.setCentralWidget(self.viewer)
+        self.window.addToolBar(self.viewer.toolbar)
+        self.window.resize(1100, 700)
+        self.window.show()
+        self.commands.set_recording_open(True)
+
+    def open(self, recording, place=None):
+        self.viewer.show_recording(recording, place)
+        return self.frame()
+
+    def frame(self):
+        """The page, once the one asked for is on the screen."""
+
+        def ready():
+            frame, pager = self.view.frame, self.viewer.pager
+            return bool(frame) and (frame.layout, frame.page.start) == (pager.layout, pager.start)
+
+        self.qtbot.wait(1)
+        self.qtbot.waitUntil(ready, timeout=20_000)
+        return self.view.frame
+
+    def do(self, *names):
+        for name in names:
+            self.commands[name].trigger()
+        return self.frame()
+
+    def choose(self, **texts):
+        for name, text in texts.items():
+            self.viewer.controls.choices[name].choose(text)
+        return self.frame()
+
+    def labels(self):
+        return [trace.label for trace in self.frame().layout.traces]
+
+    def point(self, time, label):
+        frame = self.frame()
+        y = frame.layout.baselines[self.labels().index(label)]
+        return QPointF(frame.layout.x(time - frame.page.start), y).toPoint()
+
+    def pixels(self):
+        self.frame()
+        image = self.view.grab().toImage()
+        bits = image.constBits().asstring(image.sizeInBytes())
+        return np.frombuffer(bits, np.uint8).reshape(image.height(), -1, 4)[..., :3].astype(int)
+
+    def dialog(self, command):
+        self.commands[command].trigger()
+        return next(each for each in self.viewer.findChildren(QDialog) if each.isVisible())
+
+
+@pytest.fixture
+def new_screen(qtbot, tmp_path):
+    made = []
+
+    def make():
+        made.append(Screen(qtbot, tmp_path / "settings.ini"))
+        qtbot.addWidget(made[-1].window)
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.viewer.shutdown()
+    apply_theme("light")
+
+
+@pytest.fixture
+def screen(new_screen):
+    made = new_screen()
+    made.open(_recording())
+    return made

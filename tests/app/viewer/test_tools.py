@@ -1,0 +1,198 @@
+import json
+import re
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPoint, QSettings, Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import QDoubleSpinBox, QLineEdit
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.filters import Filters
+from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, Scale
+from sharpwave.app.viewer import dialogs, printing
+from sharpwave.widgets.overlays import Lane
+from sharpwave.widgets.page_layout import RULER
+
+LEFT, PLAIN, SHIFT = (
+    Qt.MouseButton.LeftButton,
+    Qt.KeyboardModifier.NoModifier,
+    Qt.KeyboardModifier.ShiftModifier,
+)
+
+
+def drag(screen, start, end, modifier=PLAIN):
+    screen.qtbot.mousePress(screen.view, LEFT, modifier, start)
+    screen.qtbot.mouseMove(screen.view, end)
+    screen.qtbot.mouseRelease(screen.view, LEFT, modifier, end)
+
+
+def test_a_double_click_marks_the_peak_of_that_row(screen, qtbot):
+    with qtbot.waitSignal(screen.viewer.marked) as marked:
+        qtbot.mouseDClick(screen.view, LEFT, pos=screen.point(4.04, "F7-T3"))
+    assert marked.args == [pytest.approx(4, abs=0.003), ("F7", "T3")]
+
+
+def test_the_keyboard_alone_can_mark_and_measure(screen, qtbot):
+    screen.choose(sweep="10 s/page")
+    screen.do("view.cursor_down")
+    while screen.viewer.cursor_time() > 4.03:
+        screen.commands["view.cursor_left"].trigger()
+    with qtbot.waitSignal(screen.viewer.marked) as marked:
+        screen.viewer.mark_at_cursor()
+    assert marked.args == [pytest.approx(4, abs=0.003), ("F7", "T3")]
+    screen.do("view.caliper", "view.cursor_right")
+    assert screen.view.caliper.tip > screen.view.caliper.anchor
+    screen.do("view.caliper")
+    assert screen.view.caliper is None
+
+
+def test_dragging_measures_time_amplitude_and_frequency(screen):
+    screen.viewer.go_to(3)
+    frame = screen.choose(low="LF off", sweep="2 s/page")
+    drag(screen, screen.point(3.8, "F7-T3"), screen.point(4, "F7-T3"))
+    numbers = re.fullmatch(
+        r"(\d+) ms\D+(\d+) µV \(\D+(\d+)\)\D+(.+) Hz", screen.view.caliper.reading(frame)
+    )
+    assert list(map(float, numbers.groups())) == pytest.approx([200, 100, 100, 5], rel=0.03)
+    screen.pixels()
+
+
+def test_shift_drag_gives_a_span(screen, qtbot):
+    with qtbot.waitSignal(screen.viewer.span_dragged) as span:
+        drag(screen, screen.point(5, "F7-T3"), screen.point(2, "T4-T6"), SHIFT)
+    assert span.args == pytest.approx([2, 5], abs=0.01)
+
+
+def test_markers_can_be_clicked_and_dragged_in_their_lane(screen, qtbot):
+    onsets = np.array([2.0, 4.0])
+    screen.viewer.set_lanes([Lane("mine", "Me", 0, onsets, 0 * onsets)])
+    here, there = (QPoint(screen.point(time, "ECG").x(), RULER + 8) for time in (4, 5))
+    with qtbot.waitSignal(screen.viewer.marker_clicked) as click:
+        qtbot.mouseClick(screen.view, LEFT, pos=here)
+    with qtbot.waitSignal(screen.viewer.marker_dragged) as dragged:
+        drag(screen, here, there)
+    assert click.args == ["mine", 1]
+    assert dragged.args == ["mine", 1, pytest.approx(5, abs=0.01)]
+
+
+def test_a_click_in_the_overview_goes_there(screen, qtbot):
+    middle = QPoint(int(screen.frame().layout.plot.center().x()), 10)
+    qtbot.mouseClick(screen.viewer.overview, LEFT, pos=middle)
+    assert sum(screen.viewer.page()) / 2 == pytest.approx(60, abs=1)
+
+
+def test_settings_and_the_place_are_remembered(screen, new_screen):
+    screen.choose(montage="Average", sweep="15 mm/s", notch="Notch 60 Hz", theme="Dark")
+    screen.do("view.smaller", "view.kind", "view.larger", "page.next")
+    screen.viewer.rows.set_row("O1-Avg", False, 1)
+    screen.viewer.rows.set_row("ECG", True, 2)
+    screen.viewer.refresh()
+    again = new_screen()
+    layout = again.open(screen.recording(), json.loads(json.dumps(screen.viewer.place()))).layout
+    assert layout.scales["eeg"] == Scale(10, Filters(1, 70, 60))
+    assert layout.scales["ecg"] == Scale(100, Filters(1, 70))
+    assert "O1-Avg" not in again.labels()
+    assert again.pixels().mean() < 60
+    assert (again.pixels() == screen.pixels()).all()
+
+
+def test_damaged_settings_give_way_to_the_defaults(new_screen, tmp_path):
+    settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+    for key, value in {
+        "scale/eeg": "[0, 1]",
+        "sweep": "{",
+        "montages": '{"a": [3]}',
+        "rows": 7,
+    }.items():
+        settings.setValue(f"view/{key}", value)
+    screen = new_screen()
+    frame = screen.open(
+        screen.recording(), {"time": "x", "montage": [], "gains": {"ECG": None}, "row": 1e99}
+    )
+    assert (frame.page.start, frame.layout.scales) == (0, DEFAULT_SCALES)
+
+
+def test_lf_never_passes_hf(screen):
+    assert screen.choose(low="LF 80 Hz").layout.scales["eeg"].filters == Filters(80, None)
+
+
+def test_the_row_menu_hides_and_corrects(screen, qtbot):
+    actions = {action.text(): action for action in dialogs.row_menu(screen.viewer, 1).actions()}
+    with qtbot.waitSignal(screen.viewer.channel_corrected) as correction:
+        actions["T3 is bad"].trigger()
+    actions["Hide F7-T3"].trigger()
+    assert correction.args == [2, {"bad": True}]
+    assert screen.labels()[:2] == ["Fp1-F7", "T3-T5"]
+
+
+def test_the_channel_dialog_retypes_and_can_hide_everything(screen, qtbot):
+    dialog = screen.dialog("view.channels")
+    dialog.stored.set_selected(0, "eog")
+    dialog.displayed.tree.selectAll()
+    dialog.displayed.set_selected(0, False)
+    with qtbot.waitSignal(screen.viewer.channel_corrected) as correction:
+        dialog.accept()
+    assert correction.args == [0, {"kind": "eog"}]
+    assert screen.labels() == []
+    screen.do("view.caliper", "view.cursor_down", "page.next")
+    screen.viewer.mark_at_cursor()
+    screen.pixels()
+
+
+def test_a_montage_can_be_made_kept_and_deleted(screen, new_screen):
+    editor = screen.dialog("view.edit_montage")
+    editor.rows.clear()
+    for row in (2, 10, 7):
+        editor.active.item(row).setSelected(True)
+    editor.add_chain()
+    editor.move_row(-1)
+    editor.name.setText("Average")
+    editor.accept()
+    assert editor.isVisible()
+    editor.name.setText("Coronal")
+    editor.accept()
+    assert screen.labels() == ["Cz-T4", "T3-Cz"]
+    again = new_screen()
+    again.open(screen.recording(), {"montage": "Coronal"})
+    assert again.labels() == ["Cz-T4", "T3-Cz"]
+    again.dialog("view.edit_montage").deleted.emit()
+    assert "Coronal" not in again.viewer.rows.montages
+
+
+def test_go_to_a_time(screen):
+    dialog = screen.dialog("page.go")
+    for text, stays in (("09:00", True), ("08:01:05", False)):
+        dialog.findChild(QLineEdit).setText(text)
+        dialog.accept()
+        assert dialog.isVisible() == stays
+    assert screen.frame().page.start == 65
+
+
+def test_calibration_changes_the_millimetre(screen):
+    before = screen.frame().layout
+    dialog = screen.dialog("view.calibrate")
+    dialog.findChild(QDoubleSpinBox).setValue(80)
+    dialog.accept()
+    assert screen.frame().layout.seconds == pytest.approx(0.8 * before.seconds)
+
+
+def test_the_page_is_saved_as_a_picture_or_a_pdf(screen, tmp_path):
+    page = screen.frame(), screen.view.overlays, "Longitudinal bipolar"
+    dialog = screen.dialog("file.save_page")
+    dialog.findChild(QLineEdit).setText(str(tmp_path / "page"))
+    dialog.accept()
+    printing.save_page(tmp_path / "page.pdf", *page)
+    assert QImage(str(tmp_path / "page.png")).width() == 2 * screen.view.width()
+    assert (tmp_path / "page.pdf").read_bytes().startswith(b"%PDF")
+    assert "30 mm/s · Scalp EEG: 7 µV/mm, LF 1 Hz, HF 70 Hz" in printing.caption(page[0].layout, "")
+    for name, cause in (("page.edf", "endings"), ("nowhere/page.png", "does not exist")):
+        with pytest.raises(SharpwaveError, match=cause):
+            printing.save_page(tmp_path / name, *page)
+
+
+def test_the_toolbar_leaves_room_on_a_small_screen_and_never_takes_the_keys(screen):
+    assert screen.viewer.toolbar.sizeHint().width() < 950
+    assert {c.focusPolicy() for c in screen.viewer.controls.choices.values()} == {
+        Qt.FocusPolicy.NoFocus
+    }
