@@ -8,28 +8,6 @@ import numpy as np
 
 SCALP_NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2 A1 A2"
 SCALP_LABELS = SCALP_NAMES.split()
-    "Fp1",
-    "Fp2",
-    "F7",
-    "F3",
-    "Fz",
-    "F4",
-    "F8",
-    "T3",
-    "C3",
-    "Cz",
-    "C4",
-    "T4",
-    "T5",
-    "P3",
-    "Pz",
-    "P4",
-    "T6",
-    "O1",
-    "O2",
-    "A1",
-    "A2",
-]
 DEPTH_LABELS = [f"SEEG {shaft}{contact}" for shaft in "ABCDEFGH" for contact in range(1, 17)]
 LOADS = {"scalp": (SCALP_LABELS, 256, 24 * 60), "depth": (DEPTH_LABELS, 2048, 60)}
 """Labels, rate and minutes: 0.9 and 1.9 GB."""

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -23,7 +25,7 @@ def test_thinning_keeps_the_extremes_of_every_column(length, columns):
     assert len(values) <= 2 * columns
     assert (np.diff(times) >= 0).all()
     edges = np.arange(columns + 1) * length // columns
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in pairwise(edges):
         if high > low:
             drawn = values[(times >= low) & (times < high)]
             assert (drawn.min(), drawn.max()) == (data[low:high].min(), data[low:high].max())
