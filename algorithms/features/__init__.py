@@ -1,1 +1,18 @@
-"""Features of segments and epochs."""
+"""The papers' features of EEG segments, as scikit-learn-style estimators."""
+
+from sharpwave.algorithms.features.fisher import fisher_scores
+from sharpwave.algorithms.features.kurtosis import CommonFeatures, KurtosisFeatures
+from sharpwave.algorithms.features.pipeline import SegmentClassifier
+from sharpwave.algorithms.features.spatial import SpatialComponents
+from sharpwave.algorithms.features.spectrogram import SpectrogramFeatures
+from sharpwave.algorithms.features.wavelets import WaveletTensorFeatures
+
+__all__ = [
+    "CommonFeatures",
+    "KurtosisFeatures",
+    "SegmentClassifier",
+    "SpatialComponents",
+    "SpectrogramFeatures",
+    "WaveletTensorFeatures",
+    "fisher_scores",
+]

@@ -57,8 +57,8 @@ def loss_and_gradient(
 ) -> tuple[float, list[Floats]]:
     """The loss, and its derivative with respect to each factor."""
     if weights is None:
-        products = _contractions(tensor, factors)
-        fitted = [factor @ _gram(factors, mode) for mode, factor in enumerate(factors)]
+        products = contractions(tensor, factors)
+        fitted = [factor @ gram(factors, mode) for mode, factor in enumerate(factors)]
         loss = np.vdot(tensor, tensor) + np.vdot(factors[0], fitted[0] - 2 * products[0])
         return float(loss) / 2, [own - data for own, data in zip(fitted, products, strict=True)]
     residual = (khatri_rao(factors[:-1]) @ factors[-1].T).reshape(tensor.shape)
@@ -67,7 +67,7 @@ def loss_and_gradient(
     loss = np.vdot(residual, residual)
     # The published gradient omits this second W, which is right only for weights of 0 and 1.
     residual *= weights
-    return float(loss) / 2, _contractions(residual, factors)
+    return float(loss) / 2, contractions(residual, factors)
 
 
 def _checked(tensor: Floats, rank: int, weights: Floats | None) -> tuple[Floats, Floats]:
@@ -85,12 +85,13 @@ def _checked(tensor: Floats, rank: int, weights: Floats | None) -> tuple[Floats,
     return tensor, weights / (weights.max() or 1)
 
 
-def _gram(factors: Sequence[Floats], skipped: int) -> Floats:
+def gram(factors: Sequence[Floats], skipped: int) -> Floats:
+    """The normal matrix of one factor's least-squares problem."""
     grams = [factor.T @ factor for mode, factor in enumerate(factors) if mode != skipped]
     return np.asarray(np.prod(grams, axis=0))
 
 
-def _contractions(tensor: Floats, factors: Sequence[Floats]) -> list[Floats]:
+def contractions(tensor: Floats, factors: Sequence[Floats]) -> list[Floats]:
     """Each unfolding times the other modes' Khatri-Rao product, in two passes over the tensor."""
     *leading, last = factors
     matrix = tensor.reshape(-1, len(last))
@@ -104,7 +105,7 @@ def _contractions(tensor: Floats, factors: Sequence[Floats]) -> list[Floats]:
 
 
 def _least_squares(tensor: Floats, factors: Sequence[Floats], mode: int) -> Floats:
-    return _contractions(tensor, factors)[mode] @ np.linalg.pinv(_gram(factors, mode), 1e-12)
+    return contractions(tensor, factors)[mode] @ np.linalg.pinv(gram(factors, mode), 1e-12)
 
 
 def _warm_start(tensor: Floats, rank: int, seed: int, progress: Progress) -> list[Floats]:

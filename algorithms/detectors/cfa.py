@@ -1,0 +1,66 @@
+"""Common feature analysis, plain and sparse."""
+
+from collections.abc import Sequence
+from typing import cast
+
+from sharpwave.algorithms.detectors.contract import Component, Model
+from sharpwave.algorithms.detectors.parameters import Parameter
+from sharpwave.algorithms.detectors.segmental import SegmentDetector, classifying
+from sharpwave.algorithms.features.kurtosis import CommonFeatures
+from sharpwave.algorithms.features.segments import Cut
+from sharpwave.algorithms.tensors.scobe import SPARSITY
+
+_SHARED = (
+    Parameter("vectors", 2, "Common vectors", "How many to extract at most.", low=1, high=6),
+    Parameter(
+        "epsilon",
+        1.0,
+        "Largest misfit J",
+        "After the first vector, stop at one that the IEDs share less well; 1 never stops.",
+        low=0,
+        high=1,
+    ),
+    *classifying("bayes", 36),
+)
+
+
+class Cfa(SegmentDetector):
+    name = "cfa"
+    title = "CFA"
+    summary = "Learns the time courses that the IEDs share, and projects each channel on them."
+    parameters = _SHARED
+    cut = Cut(ears=True)
+
+    def features(self) -> CommonFeatures:
+        return CommonFeatures(self.settings["vectors"], epsilon=self.settings["epsilon"])
+
+    def learned(self, model: Model) -> CommonFeatures:
+        return cast(CommonFeatures, super().learned(model))
+
+    def components(self, model: Model) -> Sequence[Component]:
+        learned = self.learned(model)
+        parts = zip(learned.basis_.T, self.evidence(model).T, learned.misfits_, strict=True)
+        return [
+            Component(f"Vector {number} (J = {misfit:.2f})", self.cut.times, course, field)
+            for number, (course, field, misfit) in enumerate(parts, 1)
+        ]
+
+
+class Scfa(Cfa):
+    name = "scfa"
+    title = "SCFA"
+    summary = "CFA with each time course built from a few atoms of a learned dictionary."
+    parameters = (
+        Parameter(
+            "sparsity",
+            SPARSITY,
+            "Atoms in a vector",
+            "The sparsity of K-SVD and OMP.",
+            low=1,
+            high=16,
+        ),
+        *_SHARED,
+    )
+
+    def features(self) -> CommonFeatures:
+        return super().features().set_params(sparse=True, sparsity=self.settings["sparsity"])

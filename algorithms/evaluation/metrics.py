@@ -1,0 +1,77 @@
+"""How well segments or epochs were classified, and four ways to average over patients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Mask
+
+METRICS = {
+    "accuracy": "Accuracy",
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "f1": "F1",
+    "auc": "AUC",
+    "g_means": "G-means",
+}
+AVERAGES = {
+    "mean": "Arithmetic mean",
+    "total": "Weighted by events",
+    "time": "Weighted by time",
+    "time_event": "Weighted by time over events",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Held-out verdicts on one patient or seizure: true `labels`, and `odds`, positive for yes."""
+
+    name: str
+    labels: Mask
+    odds: Floats
+    seconds: float
+
+    @property
+    def events(self) -> int:
+        return int(self.labels.sum())
+
+
+def measure(labels: Mask, odds: Floats) -> dict[str, float]:
+    """Each of `METRICS`. Both classes must be present."""
+    from sklearn.metrics import roc_auc_score
+
+    said = odds > 0
+    sensitivity, specificity = said[labels].mean(), 1 - said[~labels].mean()
+    return {
+        "accuracy": float(np.mean(said == labels)),
+        "sensitivity": float(sensitivity),
+        "specificity": float(specificity),
+        "f1": float(2 * said[labels].sum() / (said.sum() + labels.sum())),
+        "auc": float(roc_auc_score(labels, odds)),
+        "g_means": float(np.sqrt(sensitivity * specificity)),
+    }
+
+
+def averages(values: Floats, events: Floats, seconds: Floats) -> dict[str, float]:
+    """Each of `AVERAGES` of a value for each patient, given their events and recorded time."""
+    weights = (None, events, seconds, np.divide(seconds, events))
+    return {
+        name: float(np.average(values, weights=weight))
+        for name, weight in zip(AVERAGES, weights, strict=True)
+    }
+
+
+def roc_curve(labels: Mask, odds: Floats) -> tuple[Floats, Floats]:
+    """The share of false positives and the sensitivity, as the threshold falls."""
+    from sklearn import metrics
+
+    false, sensitivity, _ = metrics.roc_curve(labels, odds)
+    return false, sensitivity
+
+
+def precision_curve(labels: Mask, odds: Floats) -> tuple[Floats, Floats]:
+    """Recall and precision, as the threshold falls."""
+    from sklearn import metrics
+
+    precision, recall, _ = metrics.precision_recall_curve(labels, odds)
+    return recall[-2::-1], precision[-2::-1]

@@ -1,0 +1,130 @@
+"""scikit-learn's estimator protocol, for dataclasses, without importing scikit-learn."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Array, Floats
+from sharpwave.algorithms.progress import Progress, ignore
+
+_BLOCK = 200_000  # samples of signal turned into features at once
+
+
+@dataclass(eq=False)
+class Estimator:
+    """The constructor only stores its fields; what is learned ends in an underscore."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        inner = {
+            f"{name}__{key}": value
+            for name, part in own.items()
+            if deep and isinstance(part, Estimator)
+            for key, value in part.get_params().items()
+        }
+        return own | inner
+
+    def set_params(self, **params: Any) -> Self:
+        for path, value in sorted(params.items()):
+            if path not in self.get_params():
+                raise ValueError(f"{type(self).__name__} has no parameter {path}.")
+            name, _, rest = path.partition("__")
+            if rest:
+                getattr(self, name).set_params(**{rest: value})
+            else:
+                setattr(self, name, value)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags
+
+        inputs = InputTags(two_d_array=False, three_d_array=True)
+        return Tags(None, TargetTags(required=False), input_tags=inputs)
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Segments × channels × samples, each with a label (true: an IED), a weight and a patient."""
+
+    data: Floats
+    labels: Array
+    weights: Floats
+    patients: Array
+
+    @classmethod
+    def of(
+        cls,
+        data: Floats,
+        labels: Array | None = None,
+        weights: Floats | None = None,
+        patients: Array | None = None,
+    ) -> Self:
+        """Unless told otherwise, all are certain IEDs of one patient."""
+        ones = np.ones(len(data))
+        columns = [np.asarray(ones if c is None else c) for c in (labels, weights, patients)]
+        if np.ndim(data) != 3 or any(column.shape != ones.shape for column in columns):
+            raise ValueError("Give segments × channels × samples, and one label a segment.")
+        return cls(np.asarray(data), columns[0].astype(bool), *columns[1:])
+
+    @classmethod
+    def join(cls, parts: Sequence["Segments"]) -> Self:
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __getitem__(self, rows: Array) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(eq=False)
+class SegmentFeatures(Estimator, ABC):
+    """Turns segments × channels × samples into segments × features."""
+
+    def fit(
+        self,
+        segments: Floats,
+        labels: Array | None = None,
+        *,
+        weights: Floats | None = None,
+        patients: Array | None = None,
+        progress: Progress = ignore,
+    ) -> Self:
+        """Learn from the segments whose label is true: the IEDs."""
+        return self.learn(Segments.of(segments, labels, weights, patients), progress)
+
+    def learn(self, training: Segments, progress: Progress) -> Self:
+        self.shape_ = np.array(training.data.shape[1:])
+        self._learn(training, progress)
+        return self
+
+    def transform(self, segments: Floats, progress: Progress = ignore) -> Floats:
+        if list(np.shape(segments)[1:]) != self.shape_.tolist():
+            raise ValueError(f"Each segment must be channels × samples, {self.shape_.tolist()}.")
+        step = max(_BLOCK // int(self.shape_.prod()), 1)
+        blocks = []
+        for first in range(0, len(segments), step):
+            progress(first / len(segments))
+            block = self._features(np.asarray(segments[first : first + step], float))
+            blocks.append(block.reshape(len(block), -1))
+        return np.concatenate(blocks)
+
+    def fit_transform(self, segments: Floats, labels: Array | None = None, **more: Any) -> Floats:
+        return self.fit(segments, labels, **more).transform(segments)
+
+    def variants(self) -> Sequence[Self]:
+        """The settings among which nested cross-validation chooses."""
+        return [self]
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {name[:-1]: value for name, value in vars(self).items() if name.endswith("_")}
+
+    def restore(self, arrays: Mapping[str, Array]) -> Self:
+        vars(self).update({f"{name}_": value for name, value in arrays.items()})
+        return self
+
+    def _learn(self, training: Segments, progress: Progress) -> None:
+        """Nothing, for features that are fixed."""
+
+    @abstractmethod
+    def _features(self, segments: Floats) -> Floats: ...

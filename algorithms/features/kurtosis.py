@@ -1,0 +1,73 @@
+"""Kurtosis of each channel, raw (KF) or projected on the IEDs' common vectors (CFA and SCFA)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.features.estimator import SegmentFeatures, Segments
+from sharpwave.algorithms.progress import Progress
+from sharpwave.algorithms.tensors.cobe import LEADING, cobe
+from sharpwave.algorithms.tensors.multilinear import unit
+from sharpwave.algorithms.tensors.scobe import SPARSITY, scobe
+
+
+def z_score(segments: Floats) -> Floats:
+    """Each channel with zero mean and unit norm; a flat one is zero."""
+    return unit(segments - segments.mean(axis=-1, keepdims=True), axis=-1)
+
+
+def projected_kurtosis(segments: Floats, basis: Floats) -> Floats:
+    """The kurtosis of each channel times each column of `basis`, sample by sample.
+
+    A product's moments are products of powers, so the projection itself is never formed.
+    """
+    square = segments * segments
+    powers = (segments, square, square * segments, square * square)
+    m1, m2, m3, m4 = (power @ basis**order / len(basis) for order, power in enumerate(powers, 1))
+    variance = m2 - m1**2
+    fourth = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
+    return np.asarray(fourth / np.where(variance > 0, variance, np.inf) ** 2)
+
+
+@dataclass(eq=False)
+class KurtosisFeatures(SegmentFeatures):
+    """KF: the kurtosis of each channel."""
+
+    def _features(self, segments: Floats) -> Floats:
+        return projected_kurtosis(z_score(segments), np.ones((segments.shape[-1], 1)))
+
+
+@dataclass(eq=False)
+class CommonFeatures(SegmentFeatures):
+    """CFA, or SCFA if `sparse`: the kurtosis of each channel times each common vector.
+
+    It learns `basis_` (samples × vectors) and each vector's J, `misfits_`.
+    """
+
+    vectors: int = 2
+    sparse: bool = False
+    sparsity: int = SPARSITY
+    leading: int = LEADING
+    epsilon: float = 1.0
+    seed: int = 0
+
+    def project(self, segments: Floats) -> Floats:
+        """The Khatri-Rao projection: segments × vectors × channels × samples."""
+        return np.asarray(z_score(segments)[:, None] * self.basis_.T[:, None])
+
+    def _learn(self, training: Segments, progress: Progress) -> None:
+        ieds = z_score(training.data[training.labels].astype(float))
+        extract = partial(scobe, sparsity=self.sparsity) if self.sparse else partial(cobe)
+        self.basis_, self.misfits_ = extract(
+            ieds,
+            self.vectors,
+            leading=self.leading,
+            epsilon=self.epsilon,
+            seed=self.seed,
+            progress=progress,
+        )
+
+    def _features(self, segments: Floats) -> Floats:
+        return projected_kurtosis(z_score(segments), self.basis_)

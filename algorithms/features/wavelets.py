@@ -1,0 +1,64 @@
+"""SMLRAT features: wavelet magnitudes in the coordinates of the IEDs' shared factors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.features.estimator import SegmentFeatures, Segments
+from sharpwave.algorithms.progress import Progress
+from sharpwave.algorithms.tensors.smlrat import cores, estimate_ranks, loadings, smlrat
+
+WIDTHS = np.linspace(4, 8, 20) / 256
+"""The wavelets' scales in seconds."""
+
+FREQUENCIES = np.sqrt(2) / (2 * np.pi * WIDTHS)
+"""Where each wavelet's spectrum peaks, in Hz."""
+
+_HIGHEST_RANK = 32
+_MOST_ENTRIES = 20_000_000  # of the stack that is decomposed: bounds time and memory
+
+
+def wavelet_magnitudes(segments: Floats, rate: float) -> Floats:
+    """Segments × channels × scales × samples, by the Mexican hat."""
+    times = np.arange(segments.shape[-1])
+    scales = WIDTHS[:, None] * rate
+    squares = ((times[:, None, None] - times) / scales) ** 2
+    hats = 2 / (np.pi**0.25 * np.sqrt(3 * scales)) * (1 - squares) * np.exp(-squares / 2)
+    traces = segments.reshape(-1, len(times)).astype(np.float32)
+    transform = traces @ hats.reshape(len(times), -1).astype(np.float32)
+    return np.abs(transform, out=transform).reshape(*segments.shape[:-1], len(WIDTHS), len(times))
+
+
+@dataclass(eq=False)
+class WaveletTensorFeatures(SegmentFeatures):
+    """SMLRAT. It learns `fields_`, `spectra_` and `courses_`, of ranks that keep `variance`.
+
+    With `both_classes` the factors come from every segment, as in Phan and Cichocki's method.
+    """
+
+    decomposition: str = "ntd"
+    variance: float = 0.99
+    both_classes: bool = False
+    rate: float = 256.0
+    seed: int = 0
+
+    @property
+    def diagonal(self) -> bool:
+        """Whether there is a feature for each component, not for each combination of three."""
+        return self.decomposition in ("cp", "ncp")
+
+    def _learn(self, training: Segments, progress: Progress) -> None:
+        rows = np.flatnonzero(training.labels | self.both_classes)
+        most = max(_MOST_ENTRIES // (training.data[0].size * len(WIDTHS)), 1)
+        rows = np.sort(np.random.default_rng(self.seed).permutation(rows)[:most])
+        stack = wavelet_magnitudes(training.data[rows], self.rate)
+        ranks = [min(rank, _HIGHEST_RANK) for rank in estimate_ranks(stack, self.variance)]
+        self.fields_, self.spectra_, self.courses_ = smlrat(
+            stack, ranks, self.decomposition, seed=self.seed, progress=progress
+        )
+
+    def _features(self, segments: Floats) -> Floats:
+        stack = wavelet_magnitudes(segments, self.rate)
+        project = loadings if self.diagonal else cores
+        return project(stack, [self.fields_, self.spectra_, self.courses_]).astype(float)

@@ -1,0 +1,74 @@
+"""Common orthogonal basis extraction: the time courses that every segment's channels can form."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.tensors.multilinear import peak_signs, unit
+
+LEADING = 8
+"""How many singular vectors stand for a segment. With all of them, any course would be common."""
+
+_MOST_SWEEPS = 5000
+
+
+def cobe(
+    segments: Floats,
+    count: int = 2,
+    *,
+    leading: int = LEADING,
+    epsilon: float = 1.0,
+    seed: int = 0,
+    progress: Progress = ignore,
+) -> tuple[Floats, Floats]:
+    """Up to `count` common vectors of segments × channels × samples, as columns, and their J.
+
+    J runs from 0, for a vector in every segment's span, to 1. After the first vector, extraction
+    stops at one whose J passes `epsilon`.
+    """
+    start = np.random.default_rng(seed).standard_normal(segments.shape[-1])
+    bases = subspaces(segments, leading, progress)
+    return extract(bases, count, epsilon, lambda projector: common_vector(projector, start))
+
+
+def subspaces(segments: Floats, leading: int, progress: Progress = ignore) -> Floats:
+    """Orthonormal rows that span each segment's leading time courses; zero beyond its rank."""
+    bases = []
+    for done, segment in enumerate(segments):
+        progress(done / len(segments))
+        _, values, rows = np.linalg.svd(np.asarray(segment, float), full_matrices=False)
+        bases.append(rows[:leading] * (values[:leading, None] > 1e-5 * values[0]))
+    return np.array(bases)
+
+
+def extract(
+    bases: Floats, count: int, epsilon: float, solve: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Vectors one by one: `solve` finds each from the mean of QQᵀ, and every Q then loses it."""
+    vectors: list[Floats] = []
+    misfits = []
+    for _ in range(count):
+        stacked = bases.reshape(-1, bases.shape[-1])
+        vector = solve(stacked.T @ stacked / len(bases))
+        loadings = bases @ vector
+        misfit = 1 - np.square(loadings).sum(axis=1).mean()
+        if vectors and misfit > min(epsilon, 1 - 1e-9):
+            break
+        vectors.append(vector)
+        misfits.append(misfit)
+        loadings = unit(loadings, axis=1)
+        bases = bases - loadings[:, :, None] * (loadings[:, None] @ bases)
+    basis = np.column_stack(vectors)
+    return basis * peak_signs(basis), np.array(misfits)
+
+
+def common_vector(projector: Floats, start: Floats) -> Floats:
+    """Alternating least squares; its two steps together multiply by the mean of QQᵀ."""
+    vector = unit(start)
+    for _ in range(_MOST_SWEEPS):
+        vector, previous = unit(projector @ vector), vector
+        if abs(vector - previous).max() < 1e-9:
+            break
+    return vector
