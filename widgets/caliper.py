@@ -39,7 +39,8 @@ class Caliper:
         baseline = float(layout.baselines[self.row])
         y0 = y1 = baseline
         if layout.traces[self.row].kind in layout.scales:
-            y0, y1 = np.nan_to_num(layout.y(self.row, self._ends(frame)), nan=baseline).tolist()
+            ends = layout.y([self.row], self._ends(frame)[None])[0]
+            y0, y1 = np.nan_to_num(ends, nan=baseline).tolist()
         x0, x1 = (layout.x(time - frame.page.start) for time in (self.anchor, self.tip))
         painter.save()
         painter.setClipRect(layout.plot)

@@ -162,8 +162,8 @@ def _paint_patches(
         part = replace(part, data=derive(list(traces.values()), patch.channels, part.data))
         x, lines = _thinned(layout, start, part)
         colour = legend[patch.title] = layout.colours.colour(patch.colour)
-        for row, line in zip(traces, lines, strict=True):
-            draw_curve(painter, x, layout.y(row, line), colour, 1.7)
+        for y in layout.y(list(traces), lines):
+            draw_curve(painter, x, y, colour, 1.7)
     painter.setFont(layout.font(11))
     corner = layout.plot.topRight() + QPointF(0, 4)
     for title, colour in legend.items():

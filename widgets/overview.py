@@ -159,7 +159,8 @@ class Overview(QWidget):
         rates = [rate for rate in self._content.rates if len(rate.values)]
         most = max((float(np.nan_to_num(rate.values).max()) for rate in rates), default=0) or 1
         for rate in rates:
-            values = extremes(rate.values, min(len(rate.values), int(box.width())))[1]
+            columns = min(len(rate.values), int(box.width()))
+            values = extremes(rate.values, np.arange(columns + 1) * len(rate.values) // columns)[1]
             x = np.repeat(np.linspace(box.left(), box.right(), len(values) + 1), 2)[1:-1]
             y = box.bottom() - 1 - (box.height() - 2) * np.repeat(values, 2) / most
             draw_curve(painter, x, y, theme().colour(rate.colour), 1.4)

@@ -96,17 +96,30 @@ class PageLayout:
         """Of a time `offset` seconds into the page."""
         return self.gutter + offset * self.pixels_per_second
 
-    def y(self, row: int, values: Floats) -> Floats:
-        """Of a row's values in SI units. Negative is up, but for MEG and the ECG."""
-        trace = self.traces[row]
-        if trace.kind in self.scales:
-            factor = self.pixels_per_unit(trace.kind) * (-1 if trace.kind in _POSITIVE_UP else 1)
-        else:
-            low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-            values = values - (low + high) / 2
-            factor = -0.8 * self.spacing / float(high - low) if high > low else 0
-        y = values * np.float32(factor * trace.gain) + np.float32(self.baselines[row])
+    def y(self, rows: Sequence[int], values: Floats) -> Floats:
+        """Of these rows' values, in SI units. Negative is up, but for MEG and the ECG."""
+        factors = self._factors[list(rows), None]
+        if (fitted := np.array([self.traces[row].kind not in self.scales for row in rows])).any():
+            low, high = (end.reduce(values, 1, keepdims=True) for end in (np.fmin, np.fmax))
+            values = np.where(
+                fitted[:, None],
+                (values - (low + high) / 2) / np.where(high > low, high - low, 1),
+                values,
+            )
+        y = values * factors
+        y += self.baselines[list(rows), None].astype(np.float32)
         return np.clip(y, -4 * self.height, 5 * self.height, out=y)
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """Pixels down for each SI unit, or for the whole range of a row that is fitted."""
+        sizes = {
+            kind: self.pixels_per_unit(kind) * (-1 if kind in _POSITIVE_UP else 1)
+            for kind in self.scales
+        }
+        return np.array(
+            [sizes.get(t.kind, -0.8 * self.spacing) * t.gain for t in self.traces], np.float32
+        )
 
     def pixels_per_unit(self, kind: str) -> float:
         return self.pixels_per_mm / (self.scales[kind].sensitivity * display_unit(kind)[1])

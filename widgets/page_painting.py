@@ -6,15 +6,19 @@ from math import ceil
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QTransform
 
 from sharpwave.algorithms.signals.pages import Page, thin
 from sharpwave.algorithms.signals.recording import MEG_KINDS
 from sharpwave.algorithms.signals.scales import display_unit
 from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, round_down
+from sharpwave.widgets.envelope import column_ranges, fill_columns
 from sharpwave.widgets.page_layout import RULER, SCALE_MARGIN, PageLayout
 from sharpwave.widgets.theme import Theme, faded
+
+_CROWDED = 48  # rows
+_BATCH = 32  # rows, so that the work stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +32,27 @@ class Frame:
 
 def render_frame(layout: PageLayout, page: Page) -> Frame:
     ratio = layout.pixel_ratio
-    image = QImage(
-        ceil(layout.width * ratio), ceil(layout.height * ratio), QImage.Format.Format_RGB32
-    )
+    size = ceil(layout.width * ratio), ceil(layout.height * ratio)
+    image = QImage(*size, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
+    crowded = len(layout.traces) > _CROWDED
     with QPainter(image) as painter:
-        paint_page(painter, layout, page)
+        (_paint_paper if crowded else paint_page)(painter, layout, page)
+    if crowded:
+        _fill_traces(image, layout, page)
     return Frame(layout, page, image)
 
 
 def paint_page(painter: QPainter, layout: PageLayout, page: Page) -> None:
-    painter.fillRect(QRectF(0, 0, layout.width + 1, layout.height + 1), layout.colours.background)
-    _paint_grid(painter, layout, page.start)
-    _paint_absences(painter, layout, page)
-    _paint_labels(painter, layout)
-    _paint_scale_bars(painter, layout)
+    _paint_paper(painter, layout, page)
     painter.save()
     painter.setClipRect(layout.plot)
-    _paint_traces(painter, layout, page)
+    columns = round(layout.plot.width() * layout.pixel_ratio)
+    for rows, signal in page.blocks:
+        times, values = thin(signal, columns)
+        x = layout.gutter + (times - page.start) * layout.pixels_per_second
+        for row, y in zip(rows, layout.y(rows, values), strict=True):
+            draw_curve(painter, x, y, trace_colour(layout.traces[row], layout.colours))
     painter.restore()
 
 
@@ -57,16 +64,32 @@ def trace_colour(trace: Trace, colours: Theme) -> QColor:
     return {"left": colours.left, "right": colours.right}.get(trace.side, colours.text)
 
 
-def _paint_traces(painter: QPainter, layout: PageLayout, page: Page) -> None:
-    columns = round(layout.plot.width() * layout.pixel_ratio)
+def _fill_traces(image: QImage, layout: PageLayout, page: Page) -> None:
+    ratio, colours = layout.pixel_ratio, layout.colours
+    box = QTransform.fromScale(ratio, ratio).mapRect(layout.plot).toRect() & image.rect()
+    x = np.arange(box.left(), box.left() + box.width() + 1) / ratio
+    times = page.start + (x - layout.gutter) / layout.pixels_per_second
     for rows, signal in page.blocks:
-        times, values = thin(signal, columns)
-        x = layout.gutter + (times - page.start) * layout.pixels_per_second
-        for row, line in zip(rows, values, strict=True):
-            y = layout.y(row, line)
-            draw_curve(painter, x, y, trace_colour(layout.traces[row], layout.colours), 1)
-            if np.isnan(y[:: max(len(y) // 8, 1)]).all() and np.isnan(y).all():
-                _paint_silence(painter, layout, page, row)
+        edges = np.maximum(times - signal.start, 0) * signal.rate
+        for first in range(0, len(rows), _BATCH):
+            some = rows[first : first + _BATCH]
+            top, bottom = column_ranges(layout.y(some, signal.data[first:][:_BATCH]), edges)
+            inks = [trace_colour(layout.traces[row], colours) for row in some]
+            pen = np.maximum(1.05 - (bottom - top), 0.1) / 2  # a flat stretch needs its thickness
+            top, bottom = (top - pen) * ratio, (bottom + pen) * ratio
+            fill_columns(image, box, top, bottom, inks, colours.background)
+
+
+def _paint_paper(painter: QPainter, layout: PageLayout, page: Page) -> None:
+    painter.fillRect(QRectF(0, 0, layout.width + 1, layout.height + 1), layout.colours.background)
+    _paint_grid(painter, layout, page.start)
+    _paint_absences(painter, layout, page)
+    _paint_labels(painter, layout)
+    _paint_scale_bars(painter, layout)
+    for rows, signal in page.blocks:
+        for position in np.flatnonzero(np.isnan(signal.data[:, 0])).tolist():
+            if np.isnan(signal.data[position]).all():
+                _paint_silence(painter, layout, page, rows[position])
 
 
 def _paint_silence(painter: QPainter, layout: PageLayout, page: Page, row: int) -> None:
@@ -78,7 +101,9 @@ def _paint_silence(painter: QPainter, layout: PageLayout, page: Page, row: int) 
         painter, QRectF(plot.left() + 6, y - 8, 110, 16), "flat or no signal", layout.colours.muted
     )
     painter.setPen(QPen(layout.colours.muted, 0, Qt.PenStyle.DotLine))
-    painter.drawLine(QLineF(plot.left() + 110, y, layout.x(layout.duration - page.start), y))
+    painter.drawLine(
+        QLineF(plot.left() + 110, y, layout.x(min(layout.duration, page.stop) - page.start), y)
+    )
 
 
 def _paint_grid(painter: QPainter, layout: PageLayout, start: float) -> None:

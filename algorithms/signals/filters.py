@@ -17,8 +17,9 @@ from sharpwave.algorithms.signals.bands import read_projected
 from sharpwave.algorithms.signals.dropouts import FLAT_SECONDS, stretches
 from sharpwave.algorithms.signals.recording import Recording, highest_rate
 
-_SAMPLES_A_CYCLE = 6  # kept at HF when the rate is lowered
+_SAMPLES_A_CYCLE = 5  # kept at HF when the rate is lowered
 _LOWEST_RATE = 250
+_CACHED_SAMPLES = 200_000
 _TIME_CONSTANTS = 7
 _NOTCH_SECONDS = 0.5  # on either side; the stop band is about 3 Hz wide
 _USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "Pz", "A1", "A2", "M1", "M2")
@@ -63,7 +64,7 @@ def read_filtered(
     high = filters.high if filters.high and filters.high < native / 2 else None
     step = max(int(native / max(_SAMPLES_A_CYCLE * high, _LOWEST_RATE)), 1) if high else 1
     rate = native / step
-    reach = ceil(3 * rate / high) if high else 0
+    reach = ceil(2 * rate / high) if high else 0
     kernel, after = _slow_kernel(rate, filters.low, filters.notch)
     before = len(kernel) - 1 - after
     first, last = floor(start * rate), ceil(stop * rate) + 1
@@ -73,14 +74,12 @@ def read_filtered(
     for rows, begin, finish in stretches(data):
         kept = slice(*(max(ceil(edge / step) - before - reach, 0) for edge in (begin, finish)))
         piece = data[rows, begin:finish]
-        offset = piece[:, :1].copy()
-        piece -= offset  # a large offset would cost float32 its precision
+        offset = piece[:, :1]  # taken off, or a large one would cost float32 its precision
         if (padding := (begin, data.shape[1] - finish)) != (0, 0):
             piece = np.pad(piece, ((0, 0), padding), mode="edge")
-        if high:
-            piece = _low_pass(piece, native / high, step, reach)
+        piece = _low_pass(piece, offset, native / high, step, reach) if high else piece - offset
         piece = _convolve(piece, kernel)[:, kept]
-        out[rows, kept] = piece if len(kernel) > 1 and filters.low else piece + offset
+        out[rows, kept] = piece if filters.low else piece + offset
     return Signal(first / rate, rate, out)
 
 
@@ -132,19 +131,23 @@ def _convolve(data: Floats, kernel: Floats) -> Floats:
     return np.fft.irfft(spectrum, size, out=padded)[:, len(kernel) - 1 : length]
 
 
-def _low_pass(data: Floats, period: float, step: int, reach: int) -> Floats:
-    """Filter, and keep every `step`th sample but `reach` of them at either end."""
-    blocks = _low_pass_blocks(period, step, reach)
-    _, width, count = blocks.shape
-    length = data.shape[1] // step - 2 * reach
-    whole = ceil(length / count)
-    padded = np.zeros((whole + len(blocks) - 1, width), np.float32)
-    out = np.zeros((len(data), whole, count), np.float32)
-    for row, signal in zip(out, data, strict=True):
-        padded.reshape(-1)[: len(signal)] = signal
-        for lag, block in enumerate(blocks):
-            row += padded[lag : lag + whole] @ block
-    return out.reshape(len(data), -1)[:, :length]
+def _low_pass(data: Floats, offset: Floats, period: float, step: int, reach: int) -> Floats:
+    """Filter `data - offset`, and keep every `step`th sample but `reach` of them at either end."""
+    own, following = _low_pass_blocks(period, step, reach)
+    width, count = own.shape
+    blocks = ceil(data.shape[1] / width)
+    batch = max(_CACHED_SAMPLES // data.shape[1], 1)
+    padded = np.zeros((min(batch, len(data)), blocks * width), np.float32)
+    out = np.empty((len(data), blocks * count), np.float32)
+    for first in range(0, len(data), batch):
+        rows = slice(first, first + batch)
+        filtered = out[rows].reshape(-1, count)
+        signal = padded[: len(data[rows])]
+        np.subtract(data[rows], offset[rows], out=signal[:, : data.shape[1]])
+        signal = signal.reshape(-1, width)
+        np.matmul(signal, own, out=filtered)
+        filtered[:-1] += signal[1:] @ following  # spoils only each row's last block, which is cut
+    return out[:, : data.shape[1] // step - 2 * reach]
 
 
 @lru_cache(maxsize=32)

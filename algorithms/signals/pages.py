@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.signals.filters import Signal, read_filtered
 from sharpwave.algorithms.signals.recording import Recording, highest_rate
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, Scale
@@ -75,15 +75,16 @@ def prepare_page(
     return Page(start, stop, blocks)
 
 
-def extremes(data: Floats, columns: int) -> tuple[Floats, Floats]:
-    """The least and the greatest value in each of `columns` equal parts of the last axis."""
-    edges = np.arange(columns + 1) * data.shape[-1] // columns
-    if data.shape[-1] > 16 * columns:
-        return np.fmin.reduceat(data, edges[:-1], -1), np.fmax.reduceat(data, edges[:-1], -1)
-    low = data.take(edges[:-1], -1)
+def extremes(data: Floats, edges: Integers) -> tuple[Floats, Floats]:
+    """The least and greatest value along the last axis, from each edge up to the next."""
+    firsts, widest = edges[:-1], int(np.diff(edges).max())
+    if widest > 16:
+        data = data[..., : max(edges[-1], firsts[-1] + 1)]
+        return np.fmin.reduceat(data, firsts, -1), np.fmax.reduceat(data, firsts, -1)
+    low, lasts = data.take(firsts, -1), np.maximum(edges[1:] - 1, firsts)
     high = low.copy()
-    for offset in range(1, int(np.diff(edges).max())):
-        values = data.take(np.minimum(edges[:-1] + offset, np.maximum(edges[1:] - 1, 0)), -1)
+    for offset in range(1, widest):
+        values = data.take(np.minimum(firsts + offset, lasts), -1)
         np.fmin(low, values, out=low)
         np.fmax(high, values, out=high)
     return low, high
@@ -94,8 +95,8 @@ def thin(signal: Signal, columns: int) -> tuple[Floats, Floats]:
     data = signal.data
     if data.shape[-1] <= 2 * columns:
         return signal.times, data
-    low, high = extremes(data, columns)
     edges = np.arange(columns + 1) * data.shape[-1] // columns
+    low, high = extremes(data, edges)
     rising = data.take(edges[:-1], -1) <= data.take(edges[1:] - 1, -1)
     values = np.stack([np.where(rising, low, high), np.where(rising, high, low)], axis=-1)
     samples = np.column_stack([edges[:-1], edges[1:] - 1]).ravel()
