@@ -52,7 +52,7 @@ def fill_columns(
     )
     ink = np.broadcast_to(np.arange(len(inks), dtype=np.int32)[:, None] * _SHADES, top.shape)
     if not seen.all():
-        top, bottom, place, ink = (part[seen] for part in (top, bottom, place, ink))
+        top, bottom, place, ink = top[seen], bottom[seen], place[seen], ink[seen]
     limits = box.top() * _SHADES, (box.bottom() + 1) * _SHADES - 1
     first, last = (np.clip(y * _SHADES, *limits).astype(np.int32) for y in (top, bottom))
     upper, lower = (place + y // _SHADES * stride for y in (first, last))

@@ -63,7 +63,7 @@ class MontageEditor(QDialog):
 
         form, tools, grid = QFormLayout(), QVBoxLayout(), QGridLayout(self)
         form.addRow("&Name", self.name)
-        for text, callback in [
+        actions: list[tuple[str, Callable[[], None]]] = [
             ("&Add", self.add),
             ("Add as c&hain", self.add_chain),
             ("Add a &space", partial(self._insert, [("", "")])),
@@ -71,7 +71,8 @@ class MontageEditor(QDialog):
             ("Move &down", partial(self.move_row, 1)),
             ("R&emove", self.remove),
             ("Remove a&ll", self.rows.clear),
-        ]:
+        ]
+        for text, callback in actions:
             tools.addWidget(self._button(text, callback))
         tools.addStretch()
         grid.addLayout(form, 0, 0, 1, 4)

@@ -178,7 +178,8 @@ class Overview(QWidget):
         power = self._content.spectrogram[0][::-1]
         known = np.isfinite(power)
         if known.any():
-            levels = np.linspace(*np.percentile(power[known], [3, 99.5]), len(_HEAT))
+            low, high = np.percentile(power[known], [3, 99.5])
+            levels = np.linspace(low, high, len(_HEAT))
             planes = [
                 np.interp(np.where(known, power, 0), levels, part)
                 for part in zip(*_HEAT, strict=True)

@@ -70,7 +70,7 @@ class PageLayout:
             1 + (row == 0 or group != groups[row - 1]) * (0.8 if group[1] else _GROUP_GAP)
             for row, group in enumerate(groups)
         ]
-        return np.cumsum(steps) - 0.5
+        return np.asarray(np.cumsum(steps) - 0.5)
 
     @cached_property
     def spacing(self) -> float:

@@ -66,7 +66,7 @@ def trace_colour(trace: Trace, colours: Theme) -> QColor:
 
 def _fill_traces(image: QImage, layout: PageLayout, page: Page) -> None:
     ratio, colours = layout.pixel_ratio, layout.colours
-    box = QTransform.fromScale(ratio, ratio).mapRect(layout.plot).toRect() & image.rect()
+    box = QTransform.fromScale(ratio, ratio).mapRect(layout.plot).toRect().intersected(image.rect())
     x = np.arange(box.left(), box.left() + box.width() + 1) / ratio
     times = page.start + (x - layout.gutter) / layout.pixels_per_second
     for rows, signal in page.blocks:

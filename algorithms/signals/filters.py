@@ -65,22 +65,44 @@ def read_filtered(
     step = max(int(native / max(_SAMPLES_A_CYCLE * high, _LOWEST_RATE)), 1) if high else 1
     rate = native / step
     reach = ceil(2 * rate / high) if high else 0
-    kernel, after = _slow_kernel(rate, filters.low, filters.notch)
-    before = len(kernel) - 1 - after
+    kernel, ahead = _slow_kernel(rate, filters.low, filters.notch)
+    repeat = _whole_cycles(rate, filters.notch)
+    before, after = len(kernel) - 1 - ahead + repeat, ahead + repeat
     first, last = floor(start * rate), ceil(stop * rate) + 1
     low, end = (first - before - reach) * step, (last + after + reach) * step
     data = _read_live(recording, low, end, channels)
     out = np.full((len(channels), last - first), np.nan, np.float32)
     for rows, begin, finish in stretches(data):
-        kept = slice(*(max(ceil(edge / step) - before - reach, 0) for edge in (begin, finish)))
+        head, tail = (max(ceil(edge / step) - reach, 0) for edge in (begin, finish))
+        kept = slice(max(head - before, 0), min(max(tail - before, 0), last - first))
+        if kept.start >= kept.stop:
+            continue
         piece = data[rows, begin:finish]
         offset = piece[:, :1]  # taken off, or a large one would cost float32 its precision
         if (padding := (begin, data.shape[1] - finish)) != (0, 0):
             piece = np.pad(piece, ((0, 0), padding), mode="edge")
         piece = _low_pass(piece, offset, native / high, step, reach) if high else piece - offset
-        piece = _convolve(piece, kernel)[:, kept]
+        _repeat_ends(piece, head, tail, repeat)
+        piece = _convolve(piece[:, repeat:-repeat], kernel)[:, kept]
         out[rows, kept] = piece if filters.low else piece + offset
     return Signal(first / rate, rate, out)
+
+
+def _whole_cycles(rate: float, mains: float | None) -> int:
+    """The number of samples, up to a quarter of a second, that best holds whole mains cycles."""
+    counts = np.arange(max(int(rate / 4), 1), int(rate / 10), -1)
+    cycles = counts * (mains or 0) / rate
+    return int(counts[abs(cycles - cycles.round()).argmin()])
+
+
+def _repeat_ends(data: Floats, head: int, tail: int, count: int) -> None:
+    """Continue the signal from `head` to `tail` outwards by repeating `count` samples at each end.
+
+    The level and the mains run on unbroken, so LF and the notch have settled at the edge.
+    """
+    count = min(count, tail - head)
+    data[:, :head] = data[:, head + np.arange(-head, 0) % count]
+    data[:, tail:] = data[:, tail - count + np.arange(max(data.shape[1] - tail, 0)) % count]
 
 
 def _read_live(recording: Recording, first: int, last: int, channels: Sequence[int]) -> Floats:

@@ -65,6 +65,8 @@ def list_montages(
         electrodes.stored(index, shaft_of.get(index, channel.kind if channel.kind == "eeg" else ""))
         for index, channel in enumerate(channels)
     ]
+    if not (meg or LONGITUDINAL in scalp or any(row.references for row in along)):
+        montages = {AS_RECORDED: montages[AS_RECORDED], **montages}  # nothing standard to open with
     for name, pairs in (own or {}).items():
         if rows := _from_pairs(electrodes, pairs):
             montages[name] = rows

@@ -24,6 +24,13 @@ class Page:
         rows, block = next(entry for entry in self.blocks if row in entry[0])
         return Signal(block.start, block.rate, block.data[rows.index(row)])
 
+    def swing(self, rows: Sequence[int]) -> float:
+        """The range that holds 95% of a typical one of these rows; 0 if none has a signal."""
+        signals = (self.signal(row).data for row in rows)
+        present = [data[np.isfinite(data)] for data in signals]
+        ranges = [np.ptp(np.percentile(data, [2.5, 97.5])) for data in present if len(data)]
+        return float(np.median(ranges)) if ranges else 0.0
+
     def peak(self, rows: Sequence[int], time: float, reach: float = 0.06) -> tuple[float, int]:
         """The time and row of the most prominent peak within `reach` of `time`.
 

@@ -57,7 +57,7 @@ def flatten(positions: Floats) -> Floats:
     x, y, z = (positions - HEAD_CENTRE).T
     across = np.hypot(x, y)
     radius = np.degrees(np.arctan2(across, z)) / _RING
-    return np.column_stack([x, y]) * (radius / np.maximum(across, 1e-12))[:, None]
+    return np.asarray([x, y] * radius / np.maximum(across, 1e-12)).T
 
 
 def _direction(polar: float, azimuth: float) -> Floats:

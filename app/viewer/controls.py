@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from math import log
 from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import Qt
@@ -133,6 +134,7 @@ class Controls:
         sensitivity = self._choice("sensitivity", menu, "Sensitivity", self._set_sensitivity)
         add("view.larger", menu, "Larger traces", partial(sensitivity.step, -1))
         add("view.smaller", menu, "Smaller traces", partial(sensitivity.step, 1))
+        add("view.fit", menu, "Fit to this page", self._fit)
         menu = "View/Time base"
         self._choice("sweep", menu, "Time base", partial(preferences.set_option, "sweep"))
         add("view.faster", menu, "Spread time out", partial(self._step_sweep, 1))
@@ -189,6 +191,19 @@ class Controls:
         if self._kind:
             preferences.set_scale(
                 self._kind, replace(preferences.scales[self._kind], sensitivity=value)
+            )
+
+    def _fit(self) -> None:
+        """Choose the sensitivity at which most of the signal keeps to its own row."""
+        if (frame := self._viewer.view.frame) is None or not self._kind:
+            return
+        layout = frame.layout
+        rows = [row for row, t in enumerate(layout.traces) if t.kind == self._kind and not t.bad]
+        if swing := frame.page.swing(rows):
+            millimetres = min(0.6 * layout.spacing / layout.pixels_per_mm, 12)
+            wanted = swing / display_unit(self._kind)[1] / millimetres
+            self.choices["sensitivity"].chosen.emit(
+                min(SENSITIVITIES, key=lambda s: abs(log(s / wanted)))
             )
 
     def _set_filter(self, name: str, value: float | None) -> None:

@@ -1,6 +1,7 @@
 """The display settings that outlast a recording."""
 
 import json
+from collections.abc import Container
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -28,7 +29,7 @@ PAGES_A_SECOND = {
     "2 pages a second": 2,
     "4 pages a second": 4,
 }
-_OPTIONS = {
+_OPTIONS: dict[str, tuple[Container[str], str]] = {
     "sweep": (SWEEPS, "30 mm/s"),
     "rows": (ROWS_A_PAGE, "As many as stay legible"),
     "pace": (PAGES_A_SECOND, "A page a second"),

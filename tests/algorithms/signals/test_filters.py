@@ -80,3 +80,11 @@ def test_a_dropout_blanks_only_itself_and_no_edge_shows(troubled):
 def test_a_reference_stored_as_zeros_is_not_a_dead_electrode(electrode, blank):
     recording = recording_of(np.zeros(2000), 200, electrode)
     assert np.isnan(read_filtered(recording, 2, 4, [0], Filters(1, 70)).data).all() == blank
+
+
+@pytest.mark.parametrize("rate", [200, 256, 2048])
+def test_the_filters_have_settled_at_the_first_sample_and_round_a_gap(rate):
+    times = np.arange(12 * rate) / rate
+    recording = recording_of(50 + np.cos(2 * np.pi * 50 * times + 1), rate, gaps=[(5.013, 6.027)])
+    out = read_filtered(recording, 0, 12, [0], Filters(0.3, None, 50))
+    assert np.nanmax(abs(out.data)) < 0.1

@@ -138,3 +138,8 @@ def test_any_set_of_channels_gives_montages_that_can_be_drawn(names, bad):
     for rows in montages.values():
         assert len({row.label for row in rows}) == len(rows) > 0
         assert np.isfinite(derive(rows, range(len(names)), np.ones((len(names), 2)))).all()
+
+
+def test_a_few_or_unknown_channels_open_as_recorded():
+    for names in ("C3 C4 Cz", "one two three four five six seven eight nine"):
+        assert next(iter(list_montages(channels_of(names)))) == AS_RECORDED

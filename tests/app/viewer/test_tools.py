@@ -196,3 +196,12 @@ def test_the_toolbar_leaves_room_on_a_small_screen_and_never_takes_the_keys(scre
     assert {c.focusPolicy() for c in screen.viewer.controls.choices.values()} == {
         Qt.FocusPolicy.NoFocus
     }
+
+
+def test_fit_brings_an_oversized_signal_back_to_its_rows(screen):
+    recording = screen.recording()
+    recording.data *= 2000
+    screen.open(recording)
+    frame = screen.do("view.fit")
+    height = np.ptp(frame.layout.y([5], frame.page.signal(5).data[None]))
+    assert 0.5 < height / frame.layout.spacing < 2
