@@ -1,0 +1,169 @@
+"""The default detector, which needs no marks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.detectors import ifcn, salience
+from sharpwave.algorithms.detectors.auto_background import BAND, RATE, Background, model_background
+from sharpwave.algorithms.detectors.auto_evidence import evidence, plausible_field
+from sharpwave.algorithms.detectors.auto_fields import OTHER, SCALP, family
+from sharpwave.algorithms.detectors.auto_search import Transients, find_transients
+from sharpwave.algorithms.detectors.contract import (
+    Chunk,
+    Detector,
+    Explanation,
+    Model,
+    Reason,
+    Scan,
+)
+from sharpwave.algorithms.detectors.parameters import Parameter
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.signals.bands import Band, read_band
+from sharpwave.algorithms.signals.events import SAME_DISCHARGE, Event
+from sharpwave.algorithms.signals.recording import Channel, Recording
+
+_BLOCK, _MARGIN = 30, 5  # seconds: each block is judged against itself and its margins
+_FAINTEST = 0.3  # of the threshold: weaker candidates are not kept
+_DISPLAY = Band(250, 1, 70, notch=True)
+
+
+@dataclass(frozen=True)
+class _Search:
+    """One family of channels in one block; `rows` are the usable ones among the scan's."""
+
+    rows: Integers
+    background: Background
+    found: Transients
+    strengths: Floats
+
+    def involved(self, index: int, channels: Sequence[Channel]) -> list[int]:
+        """The rows where a transient has at least half its largest size, largest first."""
+        field = self.found.field[index]
+        if self.background.family == SCALP:
+            field = field * self.background.scale
+            if not any(channels[row].reference for row in self.rows):
+                # Against the average, the far side of the head swings the other way.
+                pole = np.maximum(-field if self.found.negative[index] else field, 0)
+                field = pole if pole.any() else field
+        size = abs(field)
+        order = np.argsort(-size, kind="stable")
+        return list(self.rows[order[size[order] >= size.max() / 2]])
+
+    def field_reason(self, index: int, channels: Sequence[Channel]) -> Reason:
+        labels = [channels[row].label for row in self.involved(index, channels)]
+        measured = ", ".join(labels[:3]) + (
+            f" and {len(labels) - 3} more" if labels[3:] else " only" * (not labels[1:])
+        )
+        if self.background.family == OTHER:
+            return Reason(ifcn.FIELD, len(labels) > 1, measured)
+        measured += f"; fits {self.found.over_lone[index]:.1f} times as well as a single sensor"
+        if self.background.family == SCALP:
+            measured += f", {self.found.over_eyes[index]:.1f} times as well as the eyes"
+        plausible = plausible_field(self.found, self.background)[index] > 0.6
+        return Reason(ifcn.FIELD, bool(plausible and len(self.rows) > 1), measured)
+
+
+class Auto(Detector):
+    name = "auto"
+    title = "Automatic"
+    summary = "Finds sharp transients that stand out and have a brain field. It needs no marks."
+    parameters = (
+        Parameter(
+            "threshold", 5.0, "An event needs an evidence of {}",
+            "About its signal-to-noise ratio, less for each doubt, more if it recurs.",
+            low=1, high=50,
+        ),
+        Parameter(
+            "ecg", True, "Subtract the heartbeat, using the ECG channel",
+            "Without an ECG channel this does nothing.",
+        ),
+    )  # fmt: skip
+
+    def prepare(
+        self, recording: Recording, channels: Sequence[int], model: Model | None, progress: Progress
+    ) -> Scan:
+        known = [recording.channels[index] for index in channels]
+        heart = [
+            index
+            for index, channel in enumerate(recording.channels)
+            if self.settings["ecg"] and channel.kind == "ecg" and not channel.bad
+            if index not in channels
+        ]
+
+        def find(chunk: Chunk) -> Iterator[Event]:
+            for start in range(0, round((chunk.core[1] - chunk.core[0]) * RATE), _BLOCK * RATE):
+                yield from self._block_events(chunk, start, known)
+
+        return Scan([*channels, *heart[:2]], BAND, _MARGIN, find, _BLOCK)
+
+    def explain(
+        self, recording: Recording, channels: Sequence[int], model: Model | None, event: Event
+    ) -> Explanation | None:
+        known = [recording.channels[index] for index in channels]
+        scan = self.prepare(recording, channels, model, ignore)
+        chunk, sample = salience.chunk_around(scan, recording, event.onset)
+        views = [
+            (search, int(abs(search.found.samples - sample).argmin()))
+            for search in _searches(chunk.data, known, sample)
+            if search.background.live[sample]
+        ]
+        if not views:
+            return None
+        search, index = max(views, key=lambda view: view[0].strengths[view[1]])
+        named = [row for row in search.rows if (known[row].label,) == event.channels[:1]]
+        row = (named or search.involved(index, known))[0]
+        span = event.onset - ifcn.REACH, event.onset + ifcn.REACH
+        data = read_band(recording, *span, [channels[i] for i in search.rows], _DISPLAY)
+        position = list(search.rows).index(row)
+        trace = salience.average_reference(data, [known[i] for i in search.rows])[position]
+        times = np.arange(len(trace)) / _DISPLAY.rate - ifcn.REACH
+        upright = trace * (np.sign(search.found.field[index, position]) or -1)
+        peak = np.where((abs(times) <= 0.025) & np.isfinite(trace), upright, -np.inf).argmax()
+        if not peak:
+            return None
+        reasons = ifcn.waveform_criteria(upright, int(peak), _DISPLAY.rate)
+        reasons.append(search.field_reason(index, known))
+        shown = (times >= -0.4) & (times <= 0.7)
+        return Explanation(
+            known[row].label, times[shown], trace[shown], None, reasons, known[row].unit
+        )
+
+    def _block_events(self, chunk: Chunk, start: int, channels: Sequence[Channel]) -> list[Event]:
+        threshold = self.settings["threshold"]
+        kept = [
+            (search.involved(index, channels), search.found.samples[index], strength)
+            for search in _searches(chunk.data[:, start:], channels)
+            for index, strength in enumerate(search.strengths)
+            if strength >= _FAINTEST * threshold
+        ]
+        if not kept:
+            return []
+        rows, samples, strengths = zip(*kept, strict=True)
+        peaks = salience.Peaks(np.arange(len(kept)), np.array(samples), np.array(strengths))
+        # Scalp and depth channels may both have seen it.
+        peaks = peaks[salience.leaders(peaks, round(SAME_DISCHARGE * RATE))]
+        peaks = peaks[
+            (peaks.samples >= _MARGIN * RATE) & (peaks.samples < (_MARGIN + _BLOCK) * RATE)
+        ]
+        grades = salience.confidence(peaks.strength, threshold)
+        involved = [rows[index] for index in peaks.rows]
+        return salience.as_events(chunk, channels, start + peaks.samples, involved, grades)
+
+
+def _searches(
+    data: Floats, channels: Sequence[Channel], also: int | None = None
+) -> Iterator[_Search]:
+    """Of the block at the start of `data`, whose rows are `channels` and then the ECG."""
+    length = (_BLOCK + 2 * _MARGIN) * RATE
+    data = data[:, :length]
+    data = np.pad(data, ((0, 0), (0, length - data.shape[1])), constant_values=np.nan)
+    families = np.array([family(channel) for channel in channels])
+    for name in np.unique(families):
+        rows = np.flatnonzero(families == name)
+        members = [channels[row] for row in rows]
+        background = model_background(data[rows], members, data[len(channels) :])
+        if background and (found := find_transients(background, also)):
+            yield _Search(rows[background.rows], background, found, evidence(found, background))
