@@ -15,3 +15,30 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SHARPWAVE_HOME", str(folder))
     return folder
+
+
+@pytest.fixture
+def patient_file(tmp_path):
+    """Two minutes of the simulated patient, as EDF."""
+    from support.window import write_patient
+
+    return write_patient(tmp_path / "patient.edf")
+
+
+@pytest.fixture
+def new_window(qtbot):
+    """Opens windows, each with a `support.window.Reader` at it, and closes them afterwards."""
+    from support.window import Reader
+
+    readers = []
+    yield lambda: readers.append(Reader(qtbot)) or readers[-1]
+    for each in readers:
+        each.close()
+
+
+@pytest.fixture
+def reader(new_window, patient_file):
+    """A reader at a window that has the simulated patient open."""
+    reader = new_window()
+    reader.open(patient_file)
+    return reader

@@ -22,12 +22,19 @@ class Example:
     """A recording to learn from: its input channels, the reader's marks and the reviewed time.
 
     An unmarked moment is a negative only inside `reviewed`; a rejected mark is one anywhere.
+    Where a mark stands for several readers, `votes` holds the scores of them all.
     """
 
     recording: Recording
     channels: Sequence[int]
     marks: Sequence[Mark]
     reviewed: Sequence[Span] = ()
+    votes: Mapping[Mark, Sequence[int]] = field(default_factory=dict)
+
+    def weight(self, mark: Mark, weights: Sequence[float]) -> float:
+        """The mark's weight, given those of scores 1 to 5. One without a score counts as a 5."""
+        scores = self.votes.get(mark) or [5 if mark.score is None else mark.score]
+        return sum((0.0, *weights)[score] for score in scores) / len(scores)
 
 
 @dataclass(frozen=True)

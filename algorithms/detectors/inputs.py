@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sharpwave.algorithms.detectors.contract import Detector
 from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import (
     INTRACRANIAL_KINDS,
     MEG_KINDS,
@@ -12,25 +13,30 @@ from sharpwave.algorithms.signals.recording import (
     Recording,
 )
 
-FAMILIES = {"scalp": ("eeg",), "intracranial": INTRACRANIAL_KINDS, "meg": MEG_KINDS}
+FAMILIES = {"Scalp": ("eeg",), "Intracranial": INTRACRANIAL_KINDS, "MEG": MEG_KINDS}
+
+
+def channel_sets(channels: Sequence[Channel], kinds: Sequence[str]) -> dict[str, list[int]]:
+    """The good channels of these kinds, for each family that has any."""
+    sets = {
+        family: [
+            index
+            for index, channel in enumerate(channels)
+            if channel.kind in members and channel.kind in kinds and not channel.bad
+        ]
+        for family, members in FAMILIES.items()
+    }
+    return {family: indices for family, indices in sets.items() if indices}
 
 
 def default_channels(recording: Recording, detector: Detector) -> list[int]:
-    """The good channels of the largest family (scalp, intracranial, MEG) that suits it."""
-    usable = [
-        [
-            index
-            for index, channel in enumerate(recording.channels)
-            if channel.kind in kinds and channel.kind in detector.kinds and not channel.bad
-        ]
-        for kinds in FAMILIES.values()
-    ]
-    if not any(usable):
+    """The largest family (scalp, intracranial, MEG) that suits the detector."""
+    if not (sets := channel_sets(recording.channels, detector.kinds)):
         raise SharpwaveError(
             f"{detector.title} needs channels of type {' or '.join(detector.kinds)}, "
             "and this recording has no good one."
         )
-    return max(usable, key=len)
+    return max(sets.values(), key=len)
 
 
 def named_channels(recording: Recording, names: Sequence[str]) -> list[int]:
@@ -38,11 +44,12 @@ def named_channels(recording: Recording, names: Sequence[str]) -> list[int]:
     chosen: dict[int, None] = {}
     for name in names:
         word = name.strip().casefold()
-        kinds = FAMILIES.get(word, (word,))
+        kinds = next((FAMILIES[each] for each in FAMILIES if each.casefold() == word), (word,))
         found = [
             index
             for index, channel in enumerate(recording.channels)
-            if word in (channel.label.strip().casefold(), _identity(channel).casefold())
+            if word
+            in map(str.casefold, (channel.label, short_label(channel.label), _identity(channel)))
             or (channel.kind in kinds and not channel.bad)
         ]
         if not found:
@@ -79,4 +86,4 @@ def match_channels(recording: Recording, wanted: Sequence[Channel]) -> list[int]
 def _identity(channel: Channel) -> str:
     if channel.electrode and channel.reference:
         return f"{channel.electrode}-{channel.reference}"
-    return channel.electrode or "".join(channel.label.split())
+    return channel.electrode or "".join(short_label(channel.label).split())

@@ -26,27 +26,36 @@ class Parameter:
     high: float = math.inf
     choices: tuple[str, ...] = ()
 
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if isinstance(self.default, bool):
+            return "yes or no"
+        if isinstance(self.default, str):
+            return f"one of {', '.join(self.choices)}" if self.choices else "any text"
+        kind = "a whole number" if isinstance(self.default, int) else "a number"
+        limits = [("from", self.low), ("to" if math.isfinite(self.low) else "up to", self.high)]
+        bounds = [f"{word} {limit:g}" for word, limit in limits if math.isfinite(limit)]
+        return " ".join([kind, *bounds, self.unit]).strip()
+
     def check(self, value: Value) -> Value:
         """The value, or its text, in this parameter's type."""
+        checked = self._convert(value)
+        if checked is None:
+            raise SharpwaveError(f"The setting {self.name} must be {self.allowed}, not {value}.")
+        return checked
+
+    def _convert(self, value: Value) -> Value | None:
         if isinstance(self.default, bool):
-            if (truth := _TRUTHS.get(str(value).lower())) is None:
-                raise self._refuse(value, "yes or no")
-            return truth
+            return _TRUTHS.get(str(value).lower())
         if isinstance(self.default, str):
-            if self.choices and value not in self.choices:
-                raise self._refuse(value, f"one of {', '.join(self.choices)}")
-            return str(value)
+            return str(value) if not self.choices or value in self.choices else None
         try:
             number = float(value)
-        except ValueError:
-            raise self._refuse(value, "a number") from None
+        except (TypeError, ValueError):
+            return None
         if not (math.isfinite(number) and self.low <= number <= self.high):
-            raise self._refuse(value, f"from {self.low:g} to {self.high:g} {self.unit}".strip())
+            return None
         if isinstance(self.default, float):
             return number
-        if not number.is_integer():
-            raise self._refuse(value, "a whole number")
-        return int(number)
-
-    def _refuse(self, value: Value, wanted: str) -> SharpwaveError:
-        return SharpwaveError(f"The setting {self.name} must be {wanted}, not {value}.")
+        return int(number) if number.is_integer() else None

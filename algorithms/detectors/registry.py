@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 
-from sharpwave.algorithms.detectors.contract import Detector
+from sharpwave.algorithms.detectors.contract import Detector, Model
 from sharpwave.algorithms.errors import SharpwaveError
 
 GROUP = "sharpwave.detectors"
@@ -56,3 +56,19 @@ def detector_class(name: str) -> type[Detector]:
     if getattr(found, "name", None) != name or not hasattr(found, "title"):
         raise SharpwaveError(f"The detector {name} must declare that name and a title.")
     return found
+
+
+def detector_for(model: Model) -> Detector:
+    """The detector that made this model, with the settings that it had."""
+    return detector_class(model.detector)(**model.settings)
+
+
+def load_detectors() -> tuple[list[type[Detector]], list[str]]:
+    """Every detector that loads, and a sentence for each that does not."""
+    loaded, problems = [], []
+    for name in _entries():
+        try:
+            loaded.append(detector_class(name))
+        except SharpwaveError as error:
+            problems.append(str(error))
+    return loaded, problems

@@ -16,6 +16,7 @@ from sharpwave.algorithms.arrays import Array
 from sharpwave.algorithms.detectors.contract import Model
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.recording import Channel
+from sharpwave.app.formats.disk import reading, replacing
 
 VERSION = 1
 LARGEST_UNPACKED = 512 * 2**20
@@ -33,22 +34,14 @@ def save_model(path: str | os.PathLike[str], model: Model) -> None:
     path = Path(path)
     if path.is_file() and path.stat().st_size and not _is_model(path):
         raise SharpwaveError(f"{path.name} exists and is not a model; choose another name.")
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        partial.write_bytes(pack_model(model))
-        partial.replace(path)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise SharpwaveError(f"{path.name} could not be written: {error.strerror}.") from error
+    with replacing(path) as scratch:
+        scratch.write_bytes(pack_model(model))
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     path = Path(path)
-    try:
-        with path.open("rb") as file:
-            return unpack_model(file, path.name)
-    except OSError as error:
-        raise SharpwaveError(f"The model {path} could not be read: {error.strerror}.") from error
+    with reading(path), path.open("rb") as file:
+        return unpack_model(file, path.name)
 
 
 def pack_model(model: Model) -> bytes:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import (
     IED,
     REJECTED,
@@ -53,14 +52,12 @@ def score(
     return Change(f"{label} for a group" if by_group else label, list(removed), added)
 
 
-def amend(review: Review, old: Mark, new: Mark, label: str) -> Change:
-    """Replace a mark, unless that would put two on one discharge."""
+def would_double(review: Review, old: Mark, new: Mark) -> bool:
+    """Whether replacing a mark would give its reader two on one discharge, or two the same."""
     marks = review.marks_of(new.reader)
-    if new.kind == IED and (new.onset, new.kind) != (old.onset, old.kind):
-        near = np.flatnonzero(abs(marks.onsets - new.onset) <= SAME_DISCHARGE + 1e-9)
-        if any(marks[index] != old and marks[index].kind == IED for index in near.tolist()):
-            raise SharpwaveError("You already have a mark on that discharge, so this one stays.")
-    return Change(label, [old], [new] if new == old or new not in marks else [])
+    near = np.flatnonzero(abs(marks.onsets - new.onset) <= SAME_DISCHARGE + 1e-9).tolist()
+    others = (marks[index] for index in near if marks[index] != old)
+    return any(mark == new or mark.kind == new.kind == IED for mark in others)
 
 
 def add(review: Review, marks: Iterable[Mark], label: str = "import") -> Change:

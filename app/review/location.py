@@ -73,6 +73,16 @@ def require_review(recording: Path) -> Review:
     return review
 
 
+def review_to_merge(path: Path, recording: Path) -> Review:
+    """Another review of this recording, read whole and closed again."""
+    with Review(path) as review:
+        if not belongs(review, recording):
+            raise SharpwaveError(
+                f"{path.name} is a review of another recording, so it is not merged."
+            )
+        return review
+
+
 def belongs(review: Review, recording: Path) -> bool:
     try:
         return fingerprint.fits(review.values["fingerprint"], main_file(recording))

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.signals.events import IED, Event, Mark, nearest
 
 
@@ -29,8 +29,16 @@ class Marks:
         return iter(self._marks)
 
     def __contains__(self, mark: Mark) -> bool:
-        first, last = (np.searchsorted(self.onsets, mark.onset, side) for side in ("left", "right"))
-        return mark in self._marks[first:last]
+        return bool(self.indices_of(mark))
+
+    def indices_of(self, mark: Mark) -> list[int]:
+        first = int(self.onsets.searchsorted(mark.onset))
+        last = int(self.onsets.searchsorted(mark.onset, "right"))
+        return [index for index in range(first, last) if self._marks[index] == mark]
+
+    @cached_property
+    def channels(self) -> list[tuple[str, ...]]:
+        return [mark.channels for mark in self._marks]
 
     @cached_property
     def scores(self) -> Integers:
@@ -38,8 +46,9 @@ class Marks:
         return np.array([-1 if mark.score is None else mark.score for mark in self._marks], int)
 
     @cached_property
-    def _ieds(self) -> Integers:
-        return np.flatnonzero([kind == IED for kind in self.kinds])
+    def is_ied(self) -> Mask:
+        """Which marks are verdicts on an IED, rejections included."""
+        return np.array([kind == IED for kind in self.kinds], bool)
 
     def verdicts(self, kind: str, onsets: Floats, durations: Floats) -> Integers:
         """For each event, the index of the mark that judges it, or -1.
@@ -47,7 +56,8 @@ class Marks:
         An IED is judged by the nearest mark on the same discharge, a span by one that overlaps it.
         """
         if kind == IED:
-            return np.append(self._ieds, -1)[nearest(self.onsets[self._ieds], onsets)]
+            ieds = np.flatnonzero(self.is_ied)
+            return np.append(ieds, -1)[nearest(self.onsets[ieds], onsets)]
         found = np.full(len(onsets), -1)
         longest = np.full(len(onsets), -np.inf)
         for index in np.flatnonzero([each == kind for each in self.kinds]):

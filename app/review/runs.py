@@ -1,8 +1,9 @@
 """A detector's run over the recording, held as columns so that 100,000 events cost little."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from uuid import uuid4
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors.contract import THRESHOLD
 from sharpwave.algorithms.detectors.parameters import Value
 from sharpwave.algorithms.signals.events import IED, Event
+
+
+def new_id() -> str:
+    return uuid4().hex
 
 
 def now() -> str:
@@ -79,6 +84,7 @@ class Run:
     model: str | None = None
     threshold: float = THRESHOLD
     complete: bool = True
+    hidden: bool = False
     created: str = field(default_factory=now)
 
     @property
@@ -91,3 +97,13 @@ class Run:
 
     def shown_events(self) -> list[Event]:
         return [self.events[index] for index in self.shown().tolist()]
+
+
+def unused_title(title: str, runs: Iterable[Run]) -> str:
+    """The title, numbered if one of the runs has it."""
+    taken = {run.title for run in runs}
+    return next(
+        each
+        for number in range(1, len(taken) + 2)
+        if (each := title if number == 1 else f"{title} {number}") not in taken
+    )

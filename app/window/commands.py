@@ -18,6 +18,7 @@ class Commands:
         self._need_recording: list[QAction] = []
         self._recording_open = False
         self._interceptors: list[Callable[[str], bool]] = []
+        self._listed: dict[str, list[QAction]] = {}
         self.actions: dict[str, QAction] = {}
         bar = window.menuBar()
         assert bar is not None
@@ -59,6 +60,7 @@ class Commands:
         action.setShortcuts([QKeySequence(key) for key in self._keys.get(name, [])])
         action.triggered.connect(trigger)
         self.menu(menu).addAction(action)
+        self._listed.setdefault(menu.partition("/")[0], []).append(action)
         if not always:
             action.setEnabled(self._recording_open)
             self._need_recording.append(action)
@@ -67,6 +69,21 @@ class Commands:
     def intercept(self, handler: Callable[[str], bool]) -> None:
         """Offer every command to `handler` first, by name; True means that it took the command."""
         self._interceptors.append(handler)
+
+    def keys_by_menu(self) -> dict[str, list[tuple[str, str]]]:
+        """The keys and the text of each command that has a key."""
+        native = QKeySequence.SequenceFormat.NativeText
+        return {
+            menu: rows
+            for menu, actions in self._listed.items()
+            if (
+                rows := [
+                    (action.shortcut().toString(native), action.iconText())
+                    for action in actions
+                    if action.shortcuts()
+                ]
+            )
+        }
 
     def set_recording_open(self, is_open: bool) -> None:
         self._recording_open = is_open

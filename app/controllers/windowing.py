@@ -1,0 +1,76 @@
+"""The window's own commands: panels, keys, quitting, and remembering the layout."""
+
+from importlib.metadata import version
+
+from PyQt6.QtCore import QObject
+
+from sharpwave.app.window.workbench import Workbench
+from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.key_help import KeyHelp
+from sharpwave.widgets.text import plain_label
+
+_MOUSE = [
+    ("Double-click", "Mark an IED there, snapped to the peak"),
+    ("Drag with Shift", "Mark a span: a seizure, an artefact, a note"),
+    ("Click a marker", "Select it"),
+    ("Drag your marker", "Move it"),
+    ("Right-click a label", "Channel: bad, hide, type, gain"),
+]
+
+
+def attach(bench: Workbench) -> None:
+    Windowing(bench)
+
+
+class Windowing(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench = bench
+        window, add = bench.window, bench.commands.add
+        for menu in ("File", "View/Panels"):
+            bench.commands.menu(menu).addSeparator()
+        add("view.panels", "View/Panels", "Hide or show all", self._toggle_panels)
+        add("banner.dismiss", "View", "Dismiss the banner", window.banner.dismiss, always=True)
+        add("file.quit", "File", "Quit", window.close, always=True)
+        add("help.keys", "Help", "All keys", self._show_keys, always=True)
+        add("help.about", "Help", "About Sharpwave", self._about, always=True)
+        if geometry := bench.settings.value("window/geometry"):
+            window.restoreGeometry(geometry)
+        elif screen := window.screen():
+            window.resize(screen.availableSize())
+        if state := bench.settings.value("window/state"):
+            window.restoreState(state)
+        window.closing.connect(self._close)
+        bench.session.closing.connect(self._remember_layout)
+
+    def _toggle_panels(self) -> None:
+        docks = self._bench.window.docks
+        shown = all(dock.isHidden() for dock in docks)
+        for dock in docks:
+            dock.setVisible(shown)
+
+    def _remember_layout(self) -> None:
+        self._bench.settings.setValue("window/state", self._bench.window.saveState())
+
+    def _close(self) -> None:
+        bench = self._bench
+        bench.settings.setValue("window/geometry", bench.window.saveGeometry())
+        bench.session.open(None)
+        bench.viewer.shutdown()
+        bench.jobs.shutdown()
+        bench.settings.sync()
+
+    def _show_keys(self) -> None:
+        KeyHelp(self._bench.window, {**self._bench.commands.keys_by_menu(), "Mouse": _MOUSE}).show()
+
+    def _about(self) -> None:
+        dialog = Dialog(self._bench.window, "About Sharpwave")
+        dialog.body.addWidget(
+            plain_label(
+                f"Sharpwave {version('sharpwave')}\n\n"
+                "Research software, not a certified medical device. Its detectors have not been "
+                "clinically validated; a qualified reader must judge every event.\n\n"
+                "It uses PyQt6, which is licensed under the GPL, version 3."
+            )
+        )
+        dialog.open()

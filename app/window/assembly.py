@@ -1,0 +1,54 @@
+"""Putting the window together from its features."""
+
+import pkgutil
+from importlib import import_module
+
+from PyQt6.QtCore import QSettings
+
+from sharpwave.app import controllers
+from sharpwave.app.folders import user_folder
+from sharpwave.app.jobs import Jobs
+from sharpwave.app.review.readers import login_name
+from sharpwave.app.viewer.viewer import Viewer
+from sharpwave.app.window.frame import Frame
+from sharpwave.app.window.queue import Queue
+from sharpwave.app.window.runner import Runner
+from sharpwave.app.window.session import Session
+from sharpwave.app.window.workbench import Workbench
+
+_FIRST = (
+    "opening",
+    "viewing",
+    "lanes",
+    "events",
+    "scoring",
+    "marking",
+    "inspecting",
+    "detecting",
+    "models",
+)
+
+
+def build_window() -> Workbench:
+    settings = QSettings(str(user_folder() / "settings.ini"), QSettings.Format.IniFormat)
+    window = Frame()
+    session = Session(settings.value("reader", login_name(), str), window)
+    viewer = Viewer(window.commands, settings)
+    window.set_traces(viewer, viewer.toolbar)
+    jobs = Jobs(window)
+    queue = Queue(session)
+    runner = Runner(window, session, queue, jobs)
+    bench = Workbench(window, window.commands, session, queue, viewer, jobs, runner, settings)
+    jobs.failed.connect(window.warn)
+    session.failed.connect(window.warn)
+    session.closing.connect(jobs.cancel_all)
+    names = [module.name for module in pkgutil.iter_modules(controllers.__path__)]
+    for name in dict.fromkeys([*_FIRST, *(n for n in names if n != "windowing"), "windowing"]):
+        try:
+            import_module(f"{controllers.__name__}.{name}").attach(bench)
+        except Exception:
+            import traceback
+
+            traceback.print_exc()
+    window.show_traces(False)
+    return bench

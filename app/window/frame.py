@@ -1,0 +1,163 @@
+"""The main window's layout: traces in the middle, a banner above, panels at the side."""
+
+from importlib.resources import files
+
+from PyQt6.QtCore import QEvent, QSize, Qt, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QPixmap
+from PyQt6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QStackedWidget,
+    QStatusBar,
+    QTabWidget,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from sharpwave.app.window.commands import Commands
+from sharpwave.app.window.focus import leave_keys_to_the_traces
+from sharpwave.widgets.banner import Banner, Notice, Remedy
+from sharpwave.widgets.start_page import StartPage
+
+
+class _Holder(QWidget):
+    """The docks share the height equally, whatever their tabs would like."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(24 * self.fontMetrics().horizontalAdvance("00"), 600)
+
+
+class Frame(QMainWindow):
+    closing = pyqtSignal()
+    activated = pyqtSignal()
+    dropped = pyqtSignal(str)
+    told = pyqtSignal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        icon = QPixmap()
+        icon.loadFromData(files("sharpwave.resources").joinpath("icon.svg").read_bytes())
+        self.setWindowIcon(QIcon(icon))
+        self.setAcceptDrops(True)
+        self.commands = Commands(self)
+        self.banner = Banner()
+        self.start_page = StartPage(self.windowIcon())
+        self.status = QStatusBar()
+        self.setStatusBar(self.status)
+        self.tools = QToolBar("Detect and learn")
+        self.tools.setObjectName("tools")
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+        self._panels, self._inspectors = QTabWidget(), QTabWidget()
+        self.docks = [self._dock("Lists", self._panels), self._dock("Inspector", self._inspectors)]
+        self._toolbars: list[QToolBar] = []
+        self._were_hidden: list[QDockWidget] = []
+
+    def set_traces(self, traces: QWidget, toolbar: QToolBar) -> None:
+        self._pages.addWidget(traces)
+        self._toolbars = [toolbar, self.tools]
+        for bar in self._toolbars:
+            bar.setMovable(False)
+            bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+            self.addToolBar(bar)
+
+    def show_traces(self, shown: bool) -> None:
+        """Switch between the traces with their panels and the start page."""
+        if self._pages.currentIndex():
+            self._were_hidden = [dock for dock in self.docks if dock.isHidden()]
+        self._pages.setCurrentIndex(int(shown))
+        for bar in self._toolbars:
+            bar.setVisible(shown)
+        for dock in self.docks:
+            dock.setVisible(shown and dock not in self._were_hidden)
+        self.commands.set_recording_open(shown)
+        self.focus_traces()
+
+    def focus_traces(self) -> None:
+        if page := self._pages.currentWidget():
+            page.setFocus()
+
+    def add_panel(self, title: str, widget: QWidget) -> None:
+        """Add a tab beside the event list, with its entry in the View menu."""
+        self._add_tab(self._panels, title, widget)
+
+    def add_inspector(self, title: str, widget: QWidget) -> None:
+        """Add a tab about the selected event. It should work only while `isVisible()`."""
+        self._add_tab(self._inspectors, title, widget)
+
+    def add_below_inspector(self, widget: QWidget) -> None:
+        holder = self.docks[1].widget()
+        if holder and (layout := holder.layout()):
+            layout.addWidget(widget)
+
+    def show_panel(self, widget: QWidget) -> None:
+        for dock, tabs in zip(self.docks, (self._panels, self._inspectors), strict=True):
+            if tabs.indexOf(widget) >= 0:
+                dock.show()
+                tabs.setCurrentWidget(widget)
+
+    def warn(self, sentence: str, *remedies: Remedy, topic: str | None = None) -> None:
+        """Show a problem in the banner, with buttons for what to do next."""
+        self.banner.say(Notice(sentence, remedies, topic=topic))
+
+    def inform(self, sentence: str, *remedies: Remedy, topic: str | None = None) -> None:
+        """Show something that is no problem, but should stay until it has been read."""
+        self.banner.say(Notice(sentence, remedies, problem=False, topic=topic))
+
+    def tell(self, sentence: str) -> None:
+        """Show a passing remark in the status bar."""
+        self.told.emit(sentence)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.closing.emit()
+        for child in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if child.isWindow() and not isinstance(child, QDockWidget):
+                child.close()
+        super().closeEvent(event)
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.activated.emit()
+        super().changeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _local_file(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (path := _local_file(event)):
+            event.acceptProposedAction()
+            self.dropped.emit(path)
+
+    def _dock(self, title: str, tabs: QTabWidget) -> QDockWidget:
+        tabs.setDocumentMode(True)
+        leave_keys_to_the_traces(tabs)
+        holder = _Holder()
+        column = QVBoxLayout(holder)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(tabs, 1)
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(holder)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        return dock
+
+    def _add_tab(self, tabs: QTabWidget, title: str, widget: QWidget) -> None:
+        tabs.addTab(widget, title)
+        leave_keys_to_the_traces(widget)
+        name = f"panel.{title.lower()}"
+        self.commands.add(name, "View/Panels", title, lambda: self.show_panel(widget))
+
+
+def _local_file(event: QDropEvent) -> str:
+    data = event.mimeData()
+    return next((url.toLocalFile() for url in data.urls() if url.isLocalFile()), "") if data else ""

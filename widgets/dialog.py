@@ -1,0 +1,25 @@
+"""A dialog with a body and buttons. Show it with `open()`, so that no second event loop runs."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
+
+
+class Dialog(QDialog):
+    """With a `verb` it has that button and Cancel; without, Close. It is deleted once closed."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        standard = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(standard.Cancel if verb else standard.Close)
+        self.confirm = QPushButton(verb or "")
+        if verb:
+            self.buttons.addButton(self.confirm, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.body = QVBoxLayout()
+        column = QVBoxLayout(self)
+        column.addLayout(self.body, 1)
+        column.addWidget(self.buttons)
+        self.confirm.setDefault(bool(verb))
