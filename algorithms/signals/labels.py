@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sharpwave.algorithms.signals.recording import Channel
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
 
 _ROWS = (
     ("Fp O I", "z 1 2"),
@@ -112,18 +112,25 @@ def settle_kinds(channels: Sequence[Channel]) -> list[Channel]:
     for shaft, members in _shafts(channels).items():
         kind = "ecog" if len(members) > 20 or re.search("GRID|STRIP", shaft) else "seeg"
         for index in members:
-            settled[index] = replace(settled[index], kind=kind, electrode=None, reference=None)
+            settled[index] = as_kind(settled[index], kind)
     scalp = [channel for channel in settled if channel.kind == "eeg"]
     named = sum(channel.electrode is not None for channel in scalp)
-    intracranial = sum(channel.kind in ("seeg", "ecog") for channel in settled)
-    if named >= max(8, len(scalp) / 3) or intracranial > len(scalp):
-        settled = [
-            replace(channel, kind="misc")
-            if channel.kind == "eeg" and not channel.electrode
-            else channel
-            for channel in settled
-        ]
+    deep = [channel.kind for channel in settled if channel.kind in INTRACRANIAL_KINDS]
+    for index, channel in enumerate(settled):
+        if channel.kind != "eeg" or channel.electrode or channel.position:
+            continue
+        place = contact(channel.label)
+        if len(deep) > len(scalp) and place and place[0].upper() not in _NOT_SHAFTS:
+            settled[index] = replace(channel, kind=max(INTRACRANIAL_KINDS, key=deep.count))
+        elif named >= max(8, len(scalp) / 3) or len(deep) > len(scalp):
+            settled[index] = replace(channel, kind="misc")
     return share_reference(settled)
+
+
+def as_kind(channel: Channel, kind: str) -> Channel:
+    """The channel with the type that a file states. Only scalp EEG matches an electrode."""
+    electrode, reference = _electrodes(_bare(channel.label)[1]) if kind == "eeg" else (None, None)
+    return replace(channel, kind=kind, electrode=electrode, reference=reference)
 
 
 def share_reference(channels: Sequence[Channel]) -> list[Channel]:
@@ -161,3 +168,8 @@ def _shafts(channels: Sequence[Channel]) -> dict[str, list[int]]:
     if len(foreign) >= 2 and not midline:
         return {shaft: rows[shaft] for shaft in rows if len(shaft) == 1 or shaft not in _NOT_SHAFTS}
     return foreign
+
+
+def short_label(label: str) -> str:
+    """A label without its type and common reference: F8 for "EEG F8-Ref"."""
+    return _bare(label)[1] or label
