@@ -19,6 +19,7 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 SOURCES = ("algorithms", "app", "resources", "widgets")
 OLDEST_PYTHON = (3, 11)
+QT_STUBS = "PyQt6==6.11.0"  # those of 6.12 reject every pyqtSignal and every QObject parent
 
 
 def install(extra: str) -> None:
@@ -43,6 +44,10 @@ def lint() -> int:
     shutil.rmtree(typing, ignore_errors=True)
     for source in SOURCES:
         shutil.copytree(ROOT / source, typing / "sharpwave" / source)
+    stubs = ROOT / "build" / "stubs"
+    if not (stubs / "PyQt6" / "QtCore.pyi").exists():
+        pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-deps", "--upgrade"]
+        subprocess.check_call([*pip, "--target", str(stubs), QT_STUBS])
     checks = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
@@ -50,7 +55,7 @@ def lint() -> int:
         ["mypy", "--strict", "run.py"],
         ["lint-imports"],
     ]
-    paths = {**os.environ, "MYPYPATH": str(typing)}
+    paths = {**os.environ, "MYPYPATH": os.pathsep.join(map(str, (typing, stubs)))}
     return max(
         subprocess.call([SCRIPTS / tool, *options], cwd=ROOT, env=paths)
         for tool, *options in checks

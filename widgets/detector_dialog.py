@@ -75,8 +75,8 @@ class DetectorDialog(Dialog):
             row.addWidget(widget)
         row.addStretch()
         middle = QVBoxLayout()
-        for widget in (self._summary, self._teaching, self._scroll, self.problem):
-            middle.addWidget(widget, int(widget is self._scroll))
+        for part in (self._summary, self._teaching, self._scroll, self.problem):
+            middle.addWidget(part, int(part is self._scroll))
         columns = QHBoxLayout()
         columns.setSpacing(14)
         columns.addWidget(self.names)

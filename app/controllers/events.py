@@ -71,7 +71,7 @@ class Events(QObject):
         agenda, run = queue.agenda, self._run()
         self._list.show_sources(self._sources(), queue.source)
         self._list.show_order(queue.order, queue.descending)
-        self._list.show_threshold(run and run.threshold, self._per_minute(run) if run else 0)
+        self._list.show_threshold(*((run.threshold, self._per_minute(run)) if run else (None, 0)))
         advice = "No events yet. Press Ctrl+D to detect, or double-click a discharge to mark it."
         if run and run.complete:
             advice = "No events at this sensitivity. Move the slider to the right to see more."
@@ -87,11 +87,11 @@ class Events(QObject):
             places = f"{event.kind}, {event.duration:.1f} s" + (
                 f": {mark.note}" if mark and mark.note else ""
             )
-        sure = isinstance(event, Event) and not self._bench.session.blind
+        blind = self._bench.session.blind
         return (
             self._bench.viewer.clock(event.onset, 1),
             places,
-            f"{event.confidence:.2f}" if sure and isinstance(event, Event) else "",
+            f"{event.confidence:.2f}" if isinstance(event, Event) and not blind else "",
             (score_text(mark) or "–") + (" (group)" if mark and mark.by_group else ""),
         )
 

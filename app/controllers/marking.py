@@ -36,7 +36,7 @@ class Marking(QObject):
     def _own_mark(self) -> Mark | None:
         session = self._bench.session
         session.refresh()
-        mark = session.selection and session.marks.verdict(session.selection.event)
+        mark = session.marks.verdict(session.selection.event) if session.selection else None
         if mark is None:
             self._bench.window.tell("Select one of your marks, or an event that you have scored.")
         return mark

@@ -71,9 +71,9 @@ class Scoring(QObject):
 
     def _show(self) -> None:
         session = self._bench.session
-        event = session.selection and session.selection.event
-        mark = event and session.marks.verdict(event)
-        self._bar.show_score(mark and mark.score, event is None or event.kind == IED)
+        event = session.selection.event if session.selection else None
+        mark = session.marks.verdict(event) if event else None
+        self._bar.show_score(mark.score if mark else None, event is None or event.kind == IED)
         for verb, label in [("Undo", session.next_undo), ("Redo", session.next_redo)]:
             action = self._bench.commands[f"edit.{verb.lower()}"]
             action.setText(menu_text(f"{verb} {label or ''}".strip()))

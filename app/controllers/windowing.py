@@ -39,7 +39,7 @@ class Windowing(QObject):
         elif screen := window.screen():
             window.resize(screen.availableSize())
         if state := bench.settings.value("window/state"):
-            window.restoreState(state)
+            window.share_evenly = not window.restoreState(state)
         window.closing.connect(self._close)
         bench.session.closing.connect(self._remember_layout)
 

@@ -96,7 +96,7 @@ def store(review: Review, key: str, value: object, label: str) -> Change:
 def merge(review: Review, other: Review) -> Change:
     """Take in every reader's marks and reviewed time from another review of the recording."""
     marks = add(review, other.all_marks())
-    values = {}
+    values: dict[str, tuple[object, object]] = {}
     for reader in other.readers():
         values.update(set_reviewed(review, reader, other.reviewed_by(reader), True).values)
     return Change("merge", marks.removed, marks.added, values)

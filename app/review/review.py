@@ -81,7 +81,7 @@ class Review:
         with database.explained(self.path):
             query = "SELECT time, reader, action, change FROM history ORDER BY revision"
             steps = self._connection.execute(query).fetchall()
-        return [(*step[:3], _decode(step[2], step[3])) for step in steps]
+        return [(time, who, action, _decode(action, text)) for time, who, action, text in steps]
 
     def refresh(self) -> bool:
         """Take in what another window or command has written; True if there was something."""

@@ -22,7 +22,7 @@ from sharpwave.widgets.start_page import StartPage
 
 
 class _Holder(QWidget):
-    """The docks share the height equally, whatever their tabs would like."""
+    """Sets a dock's width, whatever its tabs would like."""
 
     def sizeHint(self) -> QSize:
         return QSize(24 * self.fontMetrics().horizontalAdvance("00"), 600)
@@ -58,6 +58,7 @@ class Frame(QMainWindow):
         self.setCentralWidget(centre)
         self._panels, self._inspectors = QTabWidget(), QTabWidget()
         self.docks = [self._dock("Lists", self._panels), self._dock("Inspector", self._inspectors)]
+        self.share_evenly = True  # until the reader's own layout is restored
         self._toolbars: list[QToolBar] = []
         self._were_hidden: list[QDockWidget] = []
 
@@ -78,6 +79,9 @@ class Frame(QMainWindow):
             bar.setVisible(shown)
         for dock in self.docks:
             dock.setVisible(shown and dock not in self._were_hidden)
+        if shown and self.share_evenly:
+            self.share_evenly = False
+            self.resizeDocks(self.docks, [self.height() // 2] * 2, Qt.Orientation.Vertical)
         self.commands.set_recording_open(shown)
         self.focus_traces()
 

@@ -62,6 +62,7 @@ def run_window(path: Path | None, demo: bool = False) -> int:
         bench.window.warn(sentence)
 
     sys.excepthook = report
+    sys.setswitchinterval(0.001)  # a busy worker then holds up a page for 1 ms, not 5
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if demo:
         bench.commands["file.demo"].trigger()

@@ -19,7 +19,7 @@ class Queue(QObject):
         super().__init__(session)
         self._session = session
         self.source, self.order, self.descending = ALL_RUNS, "time", False
-        self._agenda: Agenda | None = None
+        self._built: tuple[object, Agenda] | None = None
         self._reranked = False
         session.opened.connect(self._reset)
         session.marks_changed.connect(self._rebuild)
@@ -27,9 +27,10 @@ class Queue(QObject):
 
     @property
     def agenda(self) -> Agenda:
-        if self._agenda is None:
-            self._agenda = Agenda(self.runs, self._session.marks, self.order, self.descending)
-        return self._agenda
+        wanted = (self.runs, self._session.marks, self.order, self.descending)
+        if self._built is None or self._built[0] != wanted:
+            self._built = wanted, Agenda(*wanted)
+        return self._built[1]
 
     @property
     def runs(self) -> list[Run]:
@@ -91,7 +92,6 @@ class Queue(QObject):
 
     def _reset(self) -> None:
         self.source, self.order, self.descending = ALL_RUNS, "time", False
-        self._agenda = None
 
     def _runs_changed(self) -> None:
         if self.source not in (ALL_RUNS, MARKS_ONLY, *self._session.runs):
@@ -102,5 +102,4 @@ class Queue(QObject):
     def _rebuild(self) -> None:
         if self._session.blind and self.order in ("confidence", "doubt"):
             self.order, self.descending = "time", False  # the order would give confidence away
-        self._agenda = None
         self.changed.emit()
