@@ -23,7 +23,8 @@ RANK = 4
 REACH = 0.125
 """How many seconds a mark may lie from its discharge's peak."""
 
-_SOURCES = 4  # spatial directions in which marks are compared with one another
+_SOURCES = 8  # spatial directions in which marks are compared with one another
+_LIMIT = 0.25
 _MOST_TEMPLATES = 6
 _ALIKE = 0.9  # the correlation at which one template serves a mark
 
@@ -46,7 +47,7 @@ def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
 
     rate = whitened.rate
     reach = round(REACH * rate)
-    wide = unit_energy(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
+    wide = _levelled(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
     # Comparing only the directions that hold the discharges leaves out most of the noise.
     weighted = np.hstack(list(wide * weights[:, None, None]))
     sources = np.linalg.eigh(weighted @ weighted.T)[1][:, -_SOURCES:].T @ wide
@@ -58,9 +59,9 @@ def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
     energy = gaussian_filter1d((sources**2).sum(axis=1), 0.015 * rate)[:, round(BEFORE * rate) :]
     shifts = np.argmax(energy[:, : len(trust)] * trust, axis=1)
     placed = shifted[np.arange(len(marks)), shifts]
-    for index in np.tile(np.argsort(weights, kind="stable"), 2):
+    for index in np.tile(np.argsort(weights, kind="stable"), 3):
         placed[index] = 0
-        agreement = np.maximum(shifted[index] @ placed.T, 0) ** 4 @ weights**2
+        agreement = np.maximum(shifted[index] @ placed.T, 0) ** 2 @ weights**2
         shifts[index] = np.argmax((agreement + 1e-9) * trust)
         placed[index] = shifted[index, shifts[index]]
     return np.asarray(marks + shifts - reach)
@@ -76,7 +77,7 @@ def learn_filters(
     progress: Progress = ignore,
 ) -> tuple[MatchedFilters, Floats]:
     """Filters from aligned marks, and each mark's weight in each template, templates × marks."""
-    segments = unit_energy(cut(whitened.data, marks, whitened.rate))
+    segments = _levelled(cut(whitened.data, marks, whitened.rate))
     spatial, temporal, loadings = cp_wopt(
         segments.transpose(1, 2, 0), min(rank, len(marks)), weights, progress=progress
     )
@@ -103,6 +104,20 @@ def averages(excerpts: Excerpts, marks: Integers, members: Floats) -> Floats:
 
 def unit_energy(segments: Floats) -> Floats:
     return ratio(segments, np.linalg.norm(segments, axis=(1, 2), keepdims=True))
+
+
+def _levelled(segments: Floats) -> Floats:
+    """Segments of equal energy, none with a source far stronger than the weaker marks have.
+
+    Without that limit, one burst in one segment outweighs the discharge that they all share.
+    """
+    segments = unit_energy(segments)
+    powers, axes = np.linalg.eigh(segments @ segments.transpose(0, 2, 1))
+    sizes = np.sqrt(np.maximum(powers, 0))
+    typical = np.median(sizes, axis=1, keepdims=True)
+    limit = typical * np.quantile(ratio(sizes[:, -1:], typical), _LIMIT)
+    gains = np.where(limit > 0, np.minimum(ratio(limit, sizes), 1), 1)
+    return unit_energy((axes * gains[:, None]) @ axes.transpose(0, 2, 1) @ segments)
 
 
 def _group(loadings: Floats, gram: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -10,9 +10,22 @@ from sharpwave.algorithms.detectors.candidates import MatchedFilters, Response, 
 from sharpwave.algorithms.detectors.candidates_learning import align, learn_filters, whiten_excerpts
 from sharpwave.algorithms.detectors.candidates_marks import Excerpts, read_excerpts
 from sharpwave.algorithms.detectors.contract import Example
+from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.progress import Progress, ignore, part
 from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.events import REJECTED, SAME_DISCHARGE, SCORE_WEIGHTS, nearest
+
+WEIGHT_PARAMETERS = tuple(
+    Parameter(
+        f"weight_{score}",
+        weight,
+        f"Weight of score {score}",
+        "How much an IED of this score counts in CP-WOPT; 0 leaves it out.",
+        low=0,
+        high=1,
+    )
+    for score, weight in enumerate(SCORE_WEIGHTS, 1)
+)
 
 
 @dataclass(frozen=True)

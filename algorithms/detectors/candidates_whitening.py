@@ -22,15 +22,16 @@ _MOST_SAMPLES = 30_000
 
 
 def learn_whitening(data: Floats, usable: Mask, rate: float) -> Floats:
-    """Taps, lags × outputs × channels, fitted to the quieter of the usable samples."""
+    """Taps, lags × outputs × channels, fitted to the quieter half of the usable samples."""
     from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
     spread = robust_spread(data[:, usable][:, ::7])
     gain = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
     scaled = np.nan_to_num(data * gain[:, None].astype(np.float32))
-    # The loudest channel counts, or an electrode pop would pass for background.
-    loudness = maximum_filter1d(uniform_filter1d(scaled**2, round(rate / 8)).max(axis=0), 9)
-    times = np.flatnonzero(usable & (loudness <= np.quantile(loudness[usable], 0.85)))
+    # The steepest channel counts, or frequent unmarked discharges would pass for background.
+    slopes = uniform_filter1d(np.diff(scaled, append=scaled[:, -1:]) ** 2, round(rate / 8))
+    loudness = maximum_filter1d(slopes.max(axis=0), round(rate / 14))
+    times = np.flatnonzero(usable & (loudness <= np.median(loudness[usable])))
     times = times[:: len(times) // _MOST_SAMPLES + 1]
     step, count = _lag(rate), len(data)
     lagged = np.concatenate([scaled[:, times - lag * step] for lag in range(_ORDER + 1)])
