@@ -4,7 +4,7 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from sharpwave.algorithms.errors import SharpwaveError
 
@@ -19,6 +19,45 @@ def reading(path: Path) -> Iterator[None]:
         raise SharpwaveError(f"{missing.name} is not in {missing.absolute().parent}.") from error
     except OSError as error:
         raise SharpwaveError(f"{path.name} cannot be read: {error.strerror or error}.") from error
+
+
+@contextmanager
+def parsing(path: Path, kind: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged file into a sentence."""
+    try:
+        with reading(path):
+            yield
+    except SharpwaveError:
+        raise
+    except Exception as error:
+        cause = str(error).strip().split("\n")[0].split(". ")[0].rstrip(".")[:160]
+        raise SharpwaveError(
+            f"{path.name} cannot be read as {kind}; it may be damaged or cut off "
+            f"({cause or type(error).__name__})."
+        ) from error
+
+
+def first_bytes(path: Path, count: int = 256) -> bytes:
+    """The start of a file; nothing for a folder or a file that is not there."""
+    if not path.is_file():
+        return b""
+    with reading(path), path.open("rb") as file:
+        return file.read(count)
+
+
+def beside(path: Path, *names: str) -> Path | None:
+    """The first of these files that is in the folder of `path`, in any letter case."""
+    wanted = [PureWindowsPath(name).name for name in names]
+    present: dict[str, Path] | None = None
+    for name in filter(None, wanted):
+        with suppress(OSError, ValueError):
+            if (path.parent / name).is_file():
+                return path.parent / name
+            if present is None:
+                present = {file.name.lower(): file for file in path.parent.iterdir()}
+            if (found := present.get(name.lower())) and found.is_file():
+                return found
+    return None
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.app.formats.channels import listed, typed_by_label
 from sharpwave.app.formats.edf_annotations import read_annotations, record_onset
 from sharpwave.app.formats.edf_header import Header, Signal, read_header
-from sharpwave.app.formats.limits import LONGEST, check_extent
+from sharpwave.app.formats.limits import LONGEST, check_extent, cut_off
 from sharpwave.app.formats.stored import Segment, StoredRecording, lay_out
 
 _BLOCK_BYTES = 4 * 2**20
@@ -63,8 +63,7 @@ def _warnings(header: Header, signals: list[Signal], channels: list[Channel]) ->
             f"the {held:g} s that the file holds are shown."
         )
     elif header.claimed > header.records:
-        claimed = header.claimed * header.record_duration
-        yield f"The file is cut off: the last {claimed - held:g} s of {claimed:g} s are missing."
+        yield cut_off(held, header.claimed * header.record_duration)
     elif extra := (header.path.stat().st_size - header.size) // header.record_size - header.records:
         yield (
             f"The file holds {extra * header.record_duration:g} s more than its header states; "

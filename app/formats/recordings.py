@@ -1,35 +1,155 @@
-"""Finding recordings, and opening each with the reader for its content."""
+"""Which files make up a recording, and which one path stands for it."""
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.algorithms.signals.recording import Recording
-from sharpwave.app.formats.disk import Watch, reading
-from sharpwave.app.formats.edf import open_edf
+from sharpwave.app.formats import brainvision, persyst
+from sharpwave.app.formats.disk import beside, first_bytes, reading
+from sharpwave.app.formats.edf_header import read_header
 
-RECORDING_PATTERNS = ("*.edf", "*.bdf")
+FOLDER_ENDINGS = (".ds", ".mff", ".mefd")
+BLACKROCK_ENDINGS = tuple(f".ns{number}" for number in range(1, 7))
+_MAIN_ENDINGS = (
+    *(".edf", ".bdf", ".rec", ".gdf", ".vhdr", ".ahdr", ".eeg", ".lay", ".trc", ".set", ".cnt"),
+    *(".raw", ".data", ".fif", ".fif.gz", ".sqd", ".con", ".nedf", ".nxe", *BLACKROCK_ENDINGS),
+)
+_INSIDE_FOLDERS = ("*.meg4", "*.res4", "signal1.bin", "*.tdat")
+
+RECORDING_PATTERNS = (
+    *(f"*{spell(end)}" for end in (*_MAIN_ENDINGS, ".dat") for spell in (str.lower, str.upper)),
+    *_INSIDE_FOLDERS,
+    "[ce],rf*",
+)
+"""For an open dialog. A recording that is a folder is opened by a file inside it."""
+
+_HEADERS = {
+    ".eeg": (".vhdr", ".ahdr"),
+    ".seg": (".vhdr",),
+    ".vmrk": (".vhdr",),
+    ".amrk": (".ahdr",),
+    ".dat": (".lay", ".vhdr"),
+    ".fdt": (".set",),
+    ".head": (".data",),
+    ".evt": (".cnt",),
+    **dict.fromkeys((".21e", ".pnt", ".log", ".cmt", ".11d", ".cn2"), (".EEG",)),
+}
+_BTI_SIGNAL = re.compile(r"[ce],rf[^.]*(\.\d.*Hz.*)?(?<!sharpwave)")
+_LATER_SPLIT = re.compile(r"(.*?)(?:-\d+(\.fif)|(_split-)(?!0*1_)(\d+)(_.*\.fif))")
 
 
-def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Read a recording's headers. Its signal is read on demand."""
-    main = main_file(path)
-    with reading(main):
-        if not main.stat().st_size:
-            raise SharpwaveError(f"{main.name} is empty.")
-        watches = [Watch(file) for file in signal_files(main)]
-        recording = open_edf(main)
-    recording.watches = watches
-    return recording
+def is_nihon_kohden(path: Path) -> bool:
+    return first_bytes(path, 4) in (b"EEG-", b"QI-4", b"DAE-")
+
+
+def is_bti(path: Path) -> bool:
+    return bool(_BTI_SIGNAL.fullmatch(path.name))
 
 
 def main_file(path: str | os.PathLike[str]) -> Path:
-    return Path(path).absolute()
+    """The path that stands for the recording of which `path` is any part."""
+    path = Path(os.path.abspath(path))  # noqa: PTH100  (resolving would follow git-annex links)
+    ending = path.suffix.lower()
+    with reading(path):
+        path.stat()
+        if ending not in (*_MAIN_ENDINGS, *FOLDER_ENDINGS):
+            for folder in path.parents[:3]:
+                if folder.suffix.lower() in FOLDER_ENDINGS:
+                    return folder
+        if (path.is_dir() and ending not in FOLDER_ENDINGS) or path.name in ("config", "hs_file"):
+            folder = path if path.is_dir() else path.parent
+            return min(filter(is_bti, folder.iterdir()), default=path)
+        if ending in _HEADERS and not (ending == ".eeg" and is_nihon_kohden(path)):
+            return _header_of(path, _HEADERS[ending])
+    return _first_split(path)
+
+
+def _header_of(path: Path, endings: tuple[str, ...]) -> Path:
+    if header := beside(path, *(path.stem + ending for ending in endings)):
+        return header
+    for header in sorted(path.parent.iterdir()):
+        if header.suffix.lower() in {*endings} & {".vhdr", ".ahdr", ".lay"}:
+            with suppress(SharpwaveError):
+                if path in signal_files(header):
+                    return header
+    return path
+
+
+def missing_header(path: Path) -> str | None:
+    """The name of the file without which this part of a set cannot be read."""
+    endings = _HEADERS.get(path.suffix.lower(), ())
+    return " or ".join(path.stem + ending for ending in endings) or None
+
+
+def _first_split(path: Path) -> Path:
+    """A long FIF recording goes on in NAME-1.fif, or in BIDS in _split-02."""
+    if not (match := _LATER_SPLIT.fullmatch(path.name)):
+        return path
+    name = match[1] + (match[2] or f"{match[3]}{1:0{len(match[4])}}{match[5]}")
+    first = beside(path, name)
+    # A part names the next one, near its end; an unrelated NAME-1.fif is a recording of its own.
+    return first if first and _continues(first) else path
+
+
+def _continues(path: Path) -> bool:
+    with reading(path), path.open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - 2048, 0))
+        return b".fif" in file.read()
 
 
 def signal_files(path: str | os.PathLike[str]) -> list[Path]:
-    return [main_file(path)]
+    """The files that hold the samples."""
+    main = main_file(path)
+    ending = main.suffix.lower()
+    if ending in (".vhdr", ".ahdr"):
+        return [brainvision.data_file(main)]
+    if ending == ".lay":
+        return [persyst.data_file(main)]
+    if ending == ".set":
+        return [beside(main, f"{main.stem}.fdt") or main]
+    if ending in FOLDER_ENDINGS:
+        patterns = ("*meg4", "signal*.bin", "*/*/*.tdat")
+        return sorted(file for pattern in patterns for file in main.glob(pattern))
+    return [main]
 
 
 def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
-    return sorted(p for p in Path(folder).rglob("*") if p.suffix.lower() in (".edf", ".bdf"))
+    """The main file of every recording under `folder`, each once.
+
+    Hidden files, files of marks alone and a BIDS data set's copies and products are left out.
+    """
+    top = Path(os.path.abspath(folder))  # noqa: PTH100
+    if top.suffix.lower() in FOLDER_ENDINGS:
+        return [top]
+    found = set()
+    for parent, folders, files in os.walk(top):
+        skipped = (
+            ("derivatives", "sourcedata", "code") if "dataset_description.json" in files else ()
+        )
+        whole = [name for name in folders if name.lower().endswith(FOLDER_ENDINGS)]
+        folders[:] = [name for name in folders if name not in (*whole, *skipped) and name[0] != "."]
+        for path in (Path(parent, name) for name in (*whole, *files) if name[0] != "."):
+            if path.name in whole or _may_be_recording(path):
+                try:
+                    found.add(main_file(path))
+                except SharpwaveError:
+                    found.add(path)  # opening it will say what is wrong
+    return sorted(found)
+
+
+def _may_be_recording(path: Path) -> bool:
+    name = path.name.lower()
+    if re.search(r"[-_](annot|eve|ave|epo|cov|fwd|inv|trans|src|bem|sol|ica|proj)\.fif", name):
+        return False
+    if name.endswith((".edf", ".bdf")):
+        return not holds_only_annotations(path)
+    return name.endswith(_MAIN_ENDINGS) or is_bti(path)
+
+
+def holds_only_annotations(path: Path) -> bool:
+    """Whether this is an EDF+ file without a signal."""
+    with suppress(SharpwaveError):
+        return all(signal.holds_annotations for signal in read_header(path).signals)
+    return False

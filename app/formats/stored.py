@@ -1,6 +1,7 @@
 """A recording on disk: stored samples laid out on the true time axis."""
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -14,6 +15,7 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.recording import Annotation, Channel, Span
 from sharpwave.app.formats.disk import Watch, reading
+from sharpwave.app.formats.limits import check_extent
 
 Fetch = Callable[[Sequence[int], int, Floats], None]
 """Given channels of one rate and a first stored sample, fills an array in SI units."""
@@ -38,6 +40,22 @@ def lay_out(starts: Sequence[tuple[float, float]], total: float, tolerance: floa
     return [Segment(*start, end - start[1]) for start, end in zip(kept, ends, strict=True)]
 
 
+def in_true_time(stored: Iterable[Annotation], segments: Sequence[Segment]) -> list[Annotation]:
+    """Annotations that were timed by the stored samples, with the pauses put back."""
+    starts = [segment.stored for segment in segments]
+
+    def true(time: float, slack: float) -> float:
+        segment = segments[max(bisect_right(starts, time + slack) - 1, 0)]
+        return time + (segment.onset - segment.stored)
+
+    moved = []
+    for each in stored:
+        onset = true(each.onset, 1e-9)
+        paused = true(each.onset + each.duration, -1e-9) - onset - each.duration
+        moved.append(Annotation(onset, each.duration + max(round(paused, 9), 0), each.text))
+    return moved
+
+
 @dataclass(eq=False)
 class StoredRecording:
     """What every reader returns. Annotations are read when first asked for."""
@@ -52,6 +70,9 @@ class StoredRecording:
     projector: Floats | None = None
     mne_info: Any = None
     watches: Sequence[Watch] = ()
+
+    def __post_init__(self) -> None:
+        check_extent(self.path, max(channel.rate for channel in self.channels), self.duration)
 
     @property
     def duration(self) -> float:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
@@ -71,3 +72,21 @@ def read_text(path: Path) -> str:
         if zeros.count(0) > 0.8 * len(zeros) > 0:
             return data.decode(encoding, "replace")
     return decode(data.removeprefix(codecs.BOM_UTF8))
+
+
+def read_sections(path: Path) -> dict[str, list[str]]:
+    """The lines under each [section] of a settings-style header, by its name in lower case."""
+    sections: dict[str, list[str]] = defaultdict(list)
+    name = ""
+    for line in map(str.strip, re.split(r"[\r\n]+", read_text(path))):
+        if line.startswith("[") and line.endswith("]"):
+            name = line[1:-1].strip().lower()
+        elif line and not line.startswith(";"):
+            sections[name].append(line)
+    return sections
+
+
+def entries(lines: list[str]) -> dict[str, str]:
+    """The key=value lines, by key in lower case."""
+    pairs = (line.partition("=") for line in lines)
+    return {key.strip().lower(): value.strip() for key, sign, value in pairs if sign}

@@ -1,0 +1,163 @@
+"""Writing marks and detections."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.events import IED, REJECTED, Event, Mark
+from sharpwave.algorithms.signals.recording import Annotation, Recording
+from sharpwave.app.formats.disk import first_bytes, replacing
+from sharpwave.app.formats.edf_export import write_edf
+from sharpwave.app.formats.edf_header import is_edf
+from sharpwave.app.formats.mark_text import REJECTED_TYPE, to_annotation
+from sharpwave.app.formats.marker_files import EXACT_TIMES
+from sharpwave.app.formats.mne_raw import quiet_mne
+from sharpwave.app.formats.recordings import holds_only_annotations
+from sharpwave.app.formats.tables import table_text
+
+EXPORT_FORMATS = {
+    ".tsv": "BIDS events",
+    ".csv": "Spreadsheet",
+    ".edf": "EDF+ annotations",
+    ".txt": "MNE annotations as text",
+    ".fif": "MNE annotations",
+}
+_SHARED = {
+    "onset": "Seconds from the first sample, pauses included. For an IED, its peak.",
+    "duration": "Seconds.",
+    "trial_type": "ied, seizure, artefact or note; rejected where a reader found none.",
+    "channel": "The channels involved, strongest first.",
+}
+_MARK_COLUMNS = _SHARED | {
+    "score": "1 (doubtful) to 5 (certain); 0 if rejected.",
+    "reader": "Who gave the verdict.",
+    "term": "The shape, or the reason for rejection.",
+    "note": "Free text. A leading apostrophe keeps a spreadsheet from running it as a formula.",
+    "by_group": "Whether the score was given to a whole group of events.",
+    "rejected_type": "What a rejected mark had been taken for, if not an IED.",
+}
+_EVENT_COLUMNS = _SHARED | {
+    "confidence": "0 to 1. Events below 0.5 are candidates under the default threshold.",
+    "detector": "The detector that found the event.",
+}
+_SIGNATURE = "Sharpwave"
+
+
+def write_marks(path: str | os.PathLike[str], marks: Iterable[Mark], recording: Recording) -> None:
+    """Write marks in the format of the path's ending: .tsv, .csv, .edf, .txt or .fif."""
+    path, marks = _checked(path), sorted(marks, key=lambda mark: mark.onset)
+    if path.suffix.lower() not in (".tsv", ".csv"):
+        _write_annotations(path, marks, recording)
+        return
+    rows = []
+    for mark in marks:
+        rejected = mark.score == REJECTED
+        was = mark.kind if rejected and mark.kind != IED else ""
+        verdict = (mark.score, mark.reader, mark.term, mark.note, str(mark.by_group).lower(), was)
+        rows.append((*_start(mark, REJECTED_TYPE if rejected else mark.kind), *verdict))
+    _write_table(path, _MARK_COLUMNS, rows, {})
+
+
+def write_events(
+    path: str | os.PathLike[str],
+    events: Iterable[Event],
+    recording: Recording,
+    *,
+    detector: str,
+    settings: Mapping[str, object],
+) -> None:
+    """Write detections, in the formats of `write_marks`. A .tsv's sidecar has the settings."""
+    path, events = _checked(path), sorted(events, key=lambda event: event.onset)
+    if path.suffix.lower() in (".tsv", ".csv"):
+        rows = [
+            (*_start(event, event.kind), _digits(event.confidence), detector) for event in events
+        ]
+        _write_table(path, _EVENT_COLUMNS, rows, {"Detector": detector, "Settings": dict(settings)})
+        return
+    marks = [
+        Mark(e.onset, e.duration, e.kind, e.channels, note=f"{detector} {e.confidence:.2f}")
+        for e in events
+    ]
+    _write_annotations(path, marks, recording)
+
+
+def _checked(name: str | os.PathLike[str]) -> Path:
+    """The path, if marks can be written there without harm."""
+    path = Path(name)
+    ending = path.suffix.lower()
+    if ending not in EXPORT_FORMATS:
+        raise SharpwaveError(f"{path.name} must end in one of {', '.join(EXPORT_FORMATS)}.")
+    if ending == ".fif" and not path.name.endswith(("-annot.fif", "_annot.fif")):
+        raise SharpwaveError("The name of an MNE annotation file must end in -annot.fif.")
+    if first_bytes(path) and _holds_signal(path):
+        raise SharpwaveError(f"{path.name} is a recording and is not written over; use a new name.")
+    return path
+
+
+def _holds_signal(path: Path) -> bool:
+    if path.suffix.lower() == ".fif":
+        with quiet_mne() as mne:
+            return bool(mne.what(path) == "raw")
+    return (
+        is_edf(first_bytes(path)) or path.suffix.lower() == ".edf"
+    ) and not holds_only_annotations(path)
+
+
+def _digits(value: float) -> Decimal:
+    """Nine decimals at most, which is within a sample at any rate, and never an exponent."""
+    return Decimal(f"{value:.9f}".rstrip("0").rstrip("."))
+
+
+def _start(item: Mark | Event, kind: str) -> tuple[object, ...]:
+    separator = ";" if any("," in label for label in item.channels) else ","
+    return _digits(item.onset), _digits(item.duration), kind, separator.join(item.channels)
+
+
+def _write_table(
+    path: Path, columns: Mapping[str, str], rows: Sequence[Sequence[object]], run: dict[str, object]
+) -> None:
+    if path.suffix.lower() == ".csv":
+        # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
+        with replacing(path) as scratch:
+            scratch.write_bytes(table_text([list(columns), *rows], ",", "").encode("utf-8-sig"))
+        return
+    sidecar = path.with_suffix(".json")
+    ours = _SIGNATURE.encode() in first_bytes(sidecar)
+    if sidecar.exists() and not ours and not path.stem.endswith("events"):
+        raise SharpwaveError(
+            f"{sidecar.name} would be written over; use another name than {path.name}."
+        )
+    described = {name: {"Description": text} for name, text in columns.items()}
+    content = {"GeneratedBy": {"Name": _SIGNATURE, **run}, **described}
+    with replacing(sidecar) as scratch_sidecar, replacing(path) as scratch:
+        scratch.write_bytes(table_text([list(columns), *rows], "\t", "n/a").encode())
+        scratch_sidecar.write_text(json.dumps(content, indent=2, default=str), encoding="utf-8")
+
+
+def _write_annotations(path: Path, marks: Sequence[Mark], recording: Recording) -> None:
+    ending = path.suffix.lower()
+    if ending == ".edf":
+        notes = [to_annotation(mark) for mark in marks]
+        write_edf(path, [], notes, recording.start_time)
+    elif ending == ".txt":
+        # MNE's text format has no quoting and no encoding.
+        notes = [to_annotation(mark, r"[,#]|[^\x00-\x7e]") for mark in marks]
+        lines = ["# MNE-Annotations", "# onset, duration, description"]
+        lines += [f"{_digits(n.onset)},{_digits(n.duration)},{n.text}" for n in notes]
+        with replacing(path) as scratch:
+            scratch.write_text("\n".join(lines) + "\n", encoding="ascii")
+    else:
+        _write_fif(path, [to_annotation(mark, r"[{]|[^\x00-\x7e]") for mark in marks])
+
+
+def _write_fif(path: Path, notes: Sequence[Annotation]) -> None:
+    with quiet_mne() as mne, replacing(path) as scratch:
+        mne.Annotations(
+            [note.onset for note in notes],
+            [note.duration for note in notes],
+            [note.text for note in notes],
+            extras=[{EXACT_TIMES: f"{_digits(n.onset)} {_digits(n.duration)}"} for n in notes],
+        ).save(scratch)

@@ -1,0 +1,172 @@
+"""The formats that MNE reads, each with what it takes to read it right."""
+
+import struct
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.labels import si_unit
+from sharpwave.app.formats.disk import beside, first_bytes
+from sharpwave.app.formats.limits import check_channels
+from sharpwave.app.formats.mne_raw import RawSamples, around, from_raw, quiet_mne, require
+from sharpwave.app.formats.stored import StoredRecording
+from sharpwave.app.formats.text import decode
+
+_CNT_HEADER, _CNT_CHANNEL = 900, 75
+
+
+def open_other(path: Path) -> StoredRecording:
+    """A format whose reader MNE picks by the ending, and which needs no help."""
+    with quiet_mne() as mne:
+        return from_raw(path, mne.io.read_raw(path))
+
+
+def open_fif(path: Path) -> StoredRecording:
+    with quiet_mne() as mne:
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="ignore")
+        recording = from_raw(path, raw)
+        try:
+            mne.io.read_raw_fif(raw.filenames[-1], allow_maxshield="yes")
+        except (ValueError, OSError):
+            last = Path(raw.filenames[-1]).name
+            recording.warnings.append(f"The part of the recording after {last} is missing.")
+    if raw.info.get("maxshield"):
+        recording.warnings.append(
+            "Active shielding was on and MaxFilter has not been run, so fields may be distorted."
+        )
+    return recording
+
+
+def open_bti(path: Path) -> StoredRecording:
+    if not (config := beside(path, "config")):
+        raise SharpwaveError(f"{path.name} needs the file config, which is not beside it.")
+    with quiet_mne() as mne:
+        shape = beside(path, "hs_file")
+        raw = mne.io.read_raw_bti(path, config, shape, rename_channels=False, sort_by_ch_name=False)
+        return from_raw(path, raw, guess_depth=False)
+
+
+def open_egi(path: Path) -> StoredRecording:
+    if path.is_dir():
+        require(path, "mffpy")
+    elif (start := first_bytes(path))[:4] in (b"\0\0\0\2", b"\0\0\0\4", b"\0\0\0\6"):
+        check_channels(path, struct.unpack_from(">H", start, 22)[0])
+    else:
+        raise SharpwaveError(f"{path.name} is not a continuous EGI simple binary recording.")
+    with quiet_mne() as mne, redirect_stdout(None):  # mffpy prints remarks
+        return from_raw(path, mne.io.read_raw_egi(path), guess_depth=False)
+
+
+def open_eeglab(path: Path) -> StoredRecording:
+    with quiet_mne() as mne:
+        recording = from_raw(path, mne.io.read_raw_eeglab(path))
+    if any(note.text == "boundary" and note.onset > 0 for note in recording.annotations):
+        recording.warnings.append(
+            "Stretches were cut out at each “boundary”; times count the samples that are left."
+        )
+        recording.start_time = None
+    return recording
+
+
+def open_nicolet(path: Path) -> StoredRecording:
+    if not beside(path, f"{path.stem}.head"):
+        raise SharpwaveError(f"{path.name} needs {path.stem}.head, which is not beside it.")
+    with quiet_mne() as mne:
+        return from_raw(path, mne.io.read_raw_nicolet(path, ch_type="eeg"))
+
+
+def open_blackrock(path: Path) -> StoredRecording:
+    if (start := first_bytes(path, 314)).startswith((b"NEURALCD", b"BRSMPGRP")):
+        check_channels(path, struct.unpack_from("<I", start, 310)[0])
+    with quiet_mne() as mne:
+        raw = mne.io.read_raw_nsx(path)
+        recording = from_raw(path, raw)
+    rate = recording.channels[0].rate
+    # MNE starts each pause one sample late.
+    pauses = [(start - 1 / rate, stop) for start, stop in recording.gaps]
+    return replace(recording, segments=around(pauses, rate, round(recording.duration * rate)))
+
+
+def open_cnt(path: Path) -> StoredRecording:
+    """Neuroscan and ANT share an ending, and ANT's library crashes on what is not its own."""
+    start = first_bytes(path, _CNT_HEADER)
+    if start[:4] in (b"RIFF", b"RF64") and b"CNT " in start[8:16]:
+        return _open_ant(path, start)
+    if not start.startswith(b"Version") or len(start) < _CNT_HEADER:
+        raise SharpwaveError(f"{path.name} is neither a Neuroscan nor an ANT recording.")
+    data_format = _neuroscan_format(path, start)
+    with quiet_mne() as mne:
+        raw = mne.io.read_raw_cnt(path, data_format=data_format, recompute_n_samples=True)
+        # The header's positions are those of a drawing, not of the head.
+        return from_raw(path, raw.set_montage(None), guess_depth=False)
+
+
+def _open_ant(path: Path, start: bytes) -> StoredRecording:
+    require(path, "antio")
+    if (
+        struct.unpack_from("<Q" if start[:4] == b"RF64" else "<I", start, 4)[0]
+        > path.stat().st_size
+    ):
+        raise SharpwaveError(f"{path.name} is cut off, and an ANT file cannot be read in part.")
+    with quiet_mne() as mne:
+        return from_raw(path, mne.io.read_raw_ant(path), guess_depth=False)
+
+
+def _neuroscan_format(path: Path, header: bytes) -> str:
+    """Whether the samples have 16 or 32 bits, which the header does not say."""
+    (channels,) = struct.unpack_from("<H", header, 370)
+    check_channels(path, channels)
+    (samples,), (end,) = (
+        struct.unpack_from("<i", header, 864),
+        struct.unpack_from("<I", header, 886),
+    )
+    first = _CNT_HEADER + _CNT_CHANNEL * channels
+    if not first < end <= path.stat().st_size:
+        raise SharpwaveError(
+            f"{path.name} is cut off before its event table, which ends the signal."
+        )
+    for width in (2, 4):
+        if end - first == width * channels * samples:
+            return f"int{8 * width}"
+    # Read as 16-bit words, every second word of 32-bit samples hardly ever changes.
+    frames = min((end - first) // (4 * channels), 2000)
+    middle = first + ((end - first) // (4 * channels) - frames) // 2 * 4 * channels
+    words = np.fromfile(path, "<i2", 2 * channels * frames, offset=middle)
+    low, high = abs(np.diff(words.reshape(frames, channels, 2).astype(int), axis=0)).sum((0, 1))
+    return "int32" if high < 0.2 * low else "int16"
+
+
+def open_gdf(path: Path) -> StoredRecording:
+    """Channels of each rate are opened apart, as MNE would resample each page on its own."""
+    start = first_bytes(path)
+    first_version = float(start[4:8]) < 1.9
+    (count,) = struct.unpack_from("<I" if first_version else "<H", start, 252)
+    check_channels(path, count)
+    table = first_bytes(path, 256 * (count + 1))[256:]
+    lengths = struct.unpack_from(f"<{count}i", table, 216 * count)
+    units = [decode(table[at : at + 8]).strip("\0 ") for at in range(96 * count, 104 * count, 8)]
+    # In the first version MNE scales only "uV".
+    gains = np.array([si_unit(u)[1] if first_version and u[:2] != "uV" else 1 for u in units])
+    with quiet_mne() as mne:
+        raw = mne.io.read_raw_gdf(path)
+        recording = from_raw(path, raw)
+        readers = {}
+        for length in set(lengths):
+            others = [name for name, n in zip(raw.ch_names, lengths, strict=True) if n != length]
+            part = mne.io.read_raw_gdf(path, exclude=others) if others else raw
+            readers[length] = RawSamples(path, part)
+
+    def fetch(rows: Sequence[int], first: int, out: Floats) -> None:
+        readers[lengths[rows[0]]]([lengths[:row].count(lengths[row]) for row in rows], first, out)
+        out *= gains[list(rows), None]
+
+    channels = [
+        replace(channel, rate=channel.rate * length / max(lengths))
+        for channel, length in zip(recording.channels, lengths, strict=True)
+    ]
+    return replace(recording, channels=channels, fetch=fetch)

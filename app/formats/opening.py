@@ -1,0 +1,82 @@
+"""Opening a recording with the reader for its content."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.app.formats import mne_readers
+from sharpwave.app.formats.bids import apply_side_files
+from sharpwave.app.formats.brainvision import open_brainvision
+from sharpwave.app.formats.disk import Watch, first_bytes, parsing, reading
+from sharpwave.app.formats.edf import open_edf
+from sharpwave.app.formats.edf_header import is_edf
+from sharpwave.app.formats.mef import open_mef
+from sharpwave.app.formats.micromed import open_micromed
+from sharpwave.app.formats.nihon_kohden import open_nihon_kohden
+from sharpwave.app.formats.persyst import open_persyst
+from sharpwave.app.formats.recordings import (
+    BLACKROCK_ENDINGS,
+    is_bti,
+    is_nihon_kohden,
+    main_file,
+    missing_header,
+    signal_files,
+)
+from sharpwave.app.formats.stored import StoredRecording
+
+_Reader = tuple[str, Callable[[Path], StoredRecording]]
+_READERS: dict[str, _Reader] = {
+    **dict.fromkeys((".edf", ".bdf", ".rec"), ("EDF", open_edf)),
+    **dict.fromkeys((".vhdr", ".ahdr"), ("BrainVision", open_brainvision)),
+    **dict.fromkeys((".raw", ".mff"), ("EGI", mne_readers.open_egi)),
+    **dict.fromkeys((".sqd", ".con"), ("KIT", mne_readers.open_other)),
+    **dict.fromkeys(BLACKROCK_ENDINGS, ("Blackrock", mne_readers.open_blackrock)),
+    **dict.fromkeys((".fif", ".fif.gz"), ("FIF", mne_readers.open_fif)),
+    ".cnt": ("CNT", mne_readers.open_cnt),
+    ".data": ("a Nicolet export", mne_readers.open_nicolet),
+    ".ds": ("CTF", mne_readers.open_other),
+    ".gdf": ("GDF", mne_readers.open_gdf),
+    ".lay": ("Persyst", open_persyst),
+    ".mefd": ("MEF3", open_mef),
+    ".nedf": ("Neuroelectrics", mne_readers.open_other),
+    ".nxe": ("eXimia", mne_readers.open_other),
+    ".set": ("EEGLAB", mne_readers.open_eeglab),
+    ".trc": ("Micromed TRC", open_micromed),
+}
+
+
+def open_recording(path: str | os.PathLike[str]) -> Recording:
+    """Read the headers of the recording that `path` belongs to. The signal is read on demand."""
+    main = main_file(path)
+    with reading(main):
+        if main.is_file() and not main.stat().st_size:
+            raise SharpwaveError(f"{main.name} is empty.")
+    kind, reader = _reader(main)
+    with parsing(main, kind):
+        recording = reader(main)
+        recording.watches = [Watch(file) for file in signal_files(main)]
+    return apply_side_files(recording)
+
+
+def _reader(path: Path) -> _Reader:
+    start = first_bytes(path)
+    if is_edf(start) and start[252:256].strip().isdigit():
+        return _READERS[".edf"]
+    if is_nihon_kohden(path) and path.suffix.lower() == ".eeg":
+        return "Nihon Kohden", open_nihon_kohden
+    for ending, reader in _READERS.items():
+        if path.name.lower().endswith(ending):
+            return reader
+    if is_bti(path):
+        return "4D Neuroimaging", mne_readers.open_bti
+    if path.is_dir():
+        raise SharpwaveError(f"{path.name} is a folder, not a recording.")
+    if header := missing_header(path):
+        raise SharpwaveError(
+            f"{path.name} cannot be read without {header}, which is not beside it."
+        )
+    raise SharpwaveError(
+        f"{path.name} is not in a recording format that Sharpwave reads; export it as EDF+."
+    )
