@@ -1,0 +1,100 @@
+"""The equivalent current dipoles of single events and of averages."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.algorithms.sources.heads import Head
+from sharpwave.algorithms.sources.rap_music import rap_music, summit
+from sharpwave.algorithms.sources.signatures import directions, leading_patterns, spread, whitener
+from sharpwave.algorithms.sources.snippets import Snippets
+
+_WINDOW = (-0.02, 0.03)
+_RATE = 200.0
+_SHRINKAGE = 0.1
+_MOST_PATTERNS = 48
+_MOST_DIPOLES = 3
+_ABOVE_NOISE = 1.5  # times the background's largest singular value
+_WEAKEST = 0.25  # of the first singular value
+_AVERAGED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Dipole:
+    """`position` is in metres, in head coordinates; `moment` is in A·m, at the event's peak.
+
+    `correlation` is RAP-MUSIC's. `fit` is the share of the whitened signal that this dipole and the
+    others of its event explain together. A model of fixed orientations gives a moment of one value.
+    """
+
+    onset: float
+    position: Floats
+    moment: Floats
+    correlation: float
+    fit: float
+
+
+class Localiser:
+    """Fits dipoles in one recording, from 20 ms before a peak to 30 ms after it.
+
+    The `known` peaks are kept out of the background, or whitening would cancel frequent ones.
+    """
+
+    def __init__(self, recording: Recording, head: Head, known: Floats) -> None:
+        self.head = head
+        self._snippets = snippets = Snippets(recording, head.channels, _RATE)
+        self._window = (snippets.times >= _WINDOW[0]) & (snippets.times <= _WINDOW[1])
+        gains, background = snippets.gains, snippets.between(known)
+        self._whitener = whitener(background[None] * gains[:, None], _SHRINKAGE) * gains
+        # The model goes through all that the data went through.
+        averaged = snippets.averaged & (gains > 0)
+        seen = np.eye(len(gains)) - np.outer(averaged, averaged) / max(averaged.sum(), 1)
+        if recording.projector is not None:
+            seen = seen @ recording.projector[np.ix_(head.channels, head.channels)]
+        self._gain = (self._whitener @ seen).astype(np.float32) @ head.gain
+        if len(gains) > _MOST_PATTERNS:
+            # A dense array has far more channels than a brain can drive; the rest is sensor noise.
+            patterns = leading_patterns(directions(spread(self._gain, 2000)), _MOST_PATTERNS)
+            self._whitener, self._gain = patterns @ self._whitener, patterns @ self._gain
+        windows = self._whitener @ snippets.quiet[:, :, self._window]
+        self._noise = float(np.median(np.linalg.norm(windows, 2, axis=(1, 2))))
+
+    def each(self, peaks: Floats, progress: Progress = ignore) -> list[Dipole]:
+        """The dipoles of each event, usually one or two."""
+        dipoles = []
+        for index, peak in enumerate(peaks.tolist()):
+            progress(index / len(peaks))
+            dipoles += self.average(np.array([peak]))
+        return dipoles
+
+    def average(self, peaks: Floats, progress: Progress = ignore) -> list[Dipole]:
+        """The dipoles of the mean of the events, the best first; none if no dipole fits."""
+        peaks = spread(peaks, _AVERAGED)
+        pieces = self._snippets.batches(peaks, progress)
+        total = np.sum([piece[:, :, self._window].sum(axis=0) for piece in pieces], axis=0)
+        data = self._whitener @ total / len(peaks)
+        if not data.any():
+            return []
+        basis, sizes, _ = np.linalg.svd(data, full_matrices=False)
+        least = max(_ABOVE_NOISE * self._noise / np.sqrt(len(peaks)), _WEAKEST * sizes[0])
+        rank = int(np.clip((sizes > least).sum(), 1, _MOST_DIPOLES))
+        found = list(rap_music(self._gain, basis[:, :rank]))
+        if not found:
+            return []
+        fields = np.column_stack([self._gain[point] @ turn for point, turn, _ in found])
+        courses = np.linalg.lstsq(fields, data)[0]
+        fit = float(1 - ((data - fields @ courses) ** 2).sum() / (data**2).sum())
+        at_peak = courses[:, abs(self._snippets.times[self._window]).argmin()]
+        return [
+            Dipole(
+                float(peaks[0]),
+                summit(self.head.points, correlations**2, point),
+                size * orientation,
+                float(correlations[point]),
+                fit,
+            )
+            for (point, orientation, correlations), size in zip(found, at_peak, strict=True)
+        ]

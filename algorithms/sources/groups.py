@@ -1,0 +1,131 @@
+"""Groups of events that are alike, each named by its focus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.progress import Progress, ignore, part
+from sharpwave.algorithms.signals.recording import Channel, Recording
+from sharpwave.algorithms.sources.clustering import Clusterer
+from sharpwave.algorithms.sources.foci import Focus, name_focus
+from sharpwave.algorithms.sources.signatures import signatures, spread
+from sharpwave.algorithms.sources.snippets import Snippets, brain_channels
+
+UNSORTED = Focus("Unsorted")
+"""The focus of the group that holds the events that are like no others."""
+
+_DISPLAY_RATE = 256.0
+_AVERAGED = 100
+_OVERLAID = 30
+_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Its events' `onsets` as given and their aligned `peaks`, the least typical first."""
+
+    focus: Focus
+    onsets: Floats
+    peaks: Floats
+
+    def __len__(self) -> int:
+        return len(self.onsets)
+
+    @property
+    def title(self) -> str:
+        return f"{self.focus.name}, {len(self):,} event{'s' * (len(self) != 1)}"
+
+    def only(self, chosen: Mask | Integers) -> "Group":
+        return Group(self.focus, self.onsets[chosen], self.peaks[chosen])
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """A group's `average`, channels × `times`, of `count` members, in SI units.
+
+    `rows` are the channels that show it best, and `members` is some members × rows × `times`.
+    `gains` put channels of different kinds on one scale. Scalp channels are against their average.
+    """
+
+    channels: Sequence[Channel]
+    times: Floats
+    average: Floats
+    count: int
+    rows: Sequence[int]
+    members: Floats
+    gains: Floats
+
+    @property
+    def field(self) -> Floats:
+        """The average at the peak."""
+        return np.asarray(self.average[:, abs(self.times).argmin()])
+
+
+class Grouper:
+    """Makes and describes groups in one recording, from `channels` or all its brain channels."""
+
+    def __init__(self, recording: Recording, channels: Sequence[int] | None = None) -> None:
+        good = brain_channels(recording)
+        self.channels = [index for index in channels or () if index in good] or good
+        self._snippets = Snippets(recording, self.channels)
+        self._display = Snippets(recording, self.channels, _DISPLAY_RATE)
+        self._clusterer = Clusterer(self._snippets.times)
+
+    def group(self, onsets: Floats, progress: Progress = ignore) -> list[Group]:
+        """Every event in one group. The largest comes first, and `UNSORTED`, if any, last."""
+        if not len(onsets):
+            return []
+        onsets = np.sort(onsets)
+        events = signatures(self._snippets, onsets, part(progress, 0, 0.6))
+        found = self._clusterer.cluster(events, part(progress, 0.6, 0.95))
+        everything = Group(UNSORTED, onsets, onsets + found.lags / self._snippets.rate)
+        order, groups = np.argsort(found.likeness, kind="stable"), []
+        for label in np.unique(found.labels).tolist():
+            progress(0.95)
+            members = everything.only(order[found.labels[order] == label])
+            groups.append(members if label < 0 else self.named(members))
+        return sorted(groups, key=lambda group: (group.focus == UNSORTED, -len(group)))
+
+    def merge(self, groups: Sequence[Group], progress: Progress = ignore) -> Group:
+        """One group of all their events, aligned and named anew."""
+        onsets = np.concatenate([group.onsets for group in groups])
+        peaks = np.concatenate([group.peaks for group in groups])
+        events = signatures(self._snippets, peaks, part(progress, 0, 0.8))
+        found = self._clusterer.align(events, part(progress, 0.8, 1))
+        merged = Group(UNSORTED, onsets, peaks + found.lags / self._snippets.rate)
+        return self.named(merged.only(np.argsort(found.likeness, kind="stable")))
+
+    def split(self, group: Group, progress: Progress = ignore) -> list[Group]:
+        """The two halves that differ most, the larger first."""
+        if len(group) < 2:
+            raise SharpwaveError("A group of one event cannot be split.")
+        second = self._clusterer.halve(signatures(self._snippets, group.peaks, progress))
+        halves = [self.named(group.only(half)) for half in (~second, second)]
+        return sorted(halves, key=len, reverse=True)
+
+    def named(self, group: Group) -> Group:
+        """The same events under the name of their own average."""
+        snippets = self._snippets
+        average = snippets.read(spread(group.peaks, _OVERLAID)).mean(axis=0)
+        sizes = average[:, abs(snippets.times).argmin()] * snippets.gains
+        return Group(name_focus(snippets.channels, sizes), group.onsets, group.peaks)
+
+    def summarise(self, group: Group, progress: Progress = ignore) -> Summary:
+        """Of a large group, members spread evenly from the least typical to the most."""
+        display, gains = self._display, self._snippets.gains
+        members = display.read(spread(group.peaks, _AVERAGED), progress)
+        average = members.mean(axis=0)
+        sizes = abs(average[:, abs(display.times) < 0.03]).max(axis=1) * gains
+        named = [channel.label in group.focus.labels[:2] for channel in display.channels]
+        rows = np.lexsort((sizes, named))[::-1][:_ROWS].tolist()
+        overlaid = spread(members, _OVERLAID)[:, rows]
+        return Summary(
+            display.channels, display.times, average, len(members), rows, overlaid, gains
+        )
+
+    def traces(self, peaks: Floats, summary: Summary, progress: Progress = ignore) -> Floats:
+        """Any members as `summary.members` shows them."""
+        return self._display.read(peaks, progress)[:, summary.rows]
