@@ -8,9 +8,9 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors import ifcn, salience
 from sharpwave.algorithms.detectors.auto_background import BAND, RATE, Background, model_background
-from sharpwave.algorithms.detectors.auto_evidence import evidence, plausible_field
-from sharpwave.algorithms.detectors.auto_fields import OTHER, SCALP, family
-from sharpwave.algorithms.detectors.auto_search import Transients, find_transients
+from sharpwave.algorithms.detectors.auto_evidence import discharges, own_evidence, plausible_field
+from sharpwave.algorithms.detectors.auto_fields import INTRACRANIAL, SCALP, family
+from sharpwave.algorithms.detectors.auto_search import SNAP, Transients, find_transients
 from sharpwave.algorithms.detectors.contract import (
     Chunk,
     Detector,
@@ -37,7 +37,6 @@ class _Search:
     rows: Integers
     background: Background
     found: Transients
-    strengths: Floats
 
     def involved(self, index: int, channels: Sequence[Channel]) -> list[int]:
         """The rows where a transient has at least half its largest size, largest first."""
@@ -57,7 +56,7 @@ class _Search:
         measured = ", ".join(labels[:3]) + (
             f" and {len(labels) - 3} more" if labels[3:] else " only" * (not labels[1:])
         )
-        if self.background.family == OTHER:
+        if self.background.family == INTRACRANIAL:
             return Reason(ifcn.FIELD, len(labels) > 1, measured)
         measured += f"; fits {self.found.over_lone[index]:.1f} times as well as a single sensor"
         if self.background.family == SCALP:
@@ -106,13 +105,14 @@ class Auto(Detector):
         scan = self.prepare(recording, channels, model, ignore)
         chunk, sample = salience.chunk_around(scan, recording, event.onset)
         views = [
-            (search, int(abs(search.found.samples - sample).argmin()))
+            (strength, index, search)
             for search in _searches(chunk.data, known, sample)
-            if search.background.live[sample]
+            for index, strength in enumerate(own_evidence(search.found, search.background))
+            if search.background.live[sample] and abs(search.found.samples[index] - sample) <= SNAP
         ]
         if not views:
             return None
-        search, index = max(views, key=lambda view: view[0].strengths[view[1]])
+        _, index, search = max(views, key=lambda view: view[0])
         named = [row for row in search.rows if (known[row].label,) == event.channels[:1]]
         row = (named or search.involved(index, known))[0]
         span = event.onset - ifcn.REACH, event.onset + ifcn.REACH
@@ -136,7 +136,7 @@ class Auto(Detector):
         kept = [
             (search.involved(index, channels), search.found.samples[index], strength)
             for search in _searches(chunk.data[:, start:], channels)
-            for index, strength in enumerate(search.strengths)
+            for index, strength in zip(*discharges(search.found, search.background), strict=True)
             if strength >= _FAINTEST * threshold
         ]
         if not kept:
@@ -166,4 +166,4 @@ def _searches(
         members = [channels[row] for row in rows]
         background = model_background(data[rows], members, data[len(channels) :])
         if background and (found := find_transients(background, also)):
-            yield _Search(rows[background.rows], background, found, evidence(found, background))
+            yield _Search(rows[background.rows], background, found)

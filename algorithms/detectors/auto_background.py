@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -31,7 +32,7 @@ class Background:
     """The usable channels of one family, over one stretch.
 
     `signal` holds `rows` of the input, each divided by its `scale`, and is 0 where missing; so
-    are the `fields` scaled. `unmixing` turns its slope into uncorrelated components, of which
+    are the `fields` scaled, and `sharp`, its faster part. `unmixing` turns its slope into uncorrelated components, of which
     `spectra` is the transform and `noise` the background's power. Peaks count where `trusted`.
     """
 
@@ -39,6 +40,7 @@ class Background:
     rows: Integers
     scale: Floats
     signal: Floats
+    sharp: Floats
     live: Mask
     trusted: Mask
     fields: Fields
@@ -81,11 +83,21 @@ def model_background(data: Floats, channels: Sequence[Channel], heart: Floats) -
     trusted = live & ~ndimage.maximum_filter1d(changes, 2 * _EDGE + 1)
     noise = _noise_power(components, frames, unmixing)
     spectra = fft.rfft(components)
-    return Background(family, rows, scale, signal, live, trusted, fields, unmixing, spectra, noise)
+    sharp = fft.irfft(fft.rfft(signal) * _sharp_band(len(live)), len(live))
+    return Background(
+        family, rows, scale, signal, sharp, live, trusted, fields, unmixing, spectra, noise
+    )
 
 
 def _slope(signal: Floats) -> Floats:
     return np.diff(signal, prepend=signal[:, :1])
+
+
+@lru_cache(maxsize=4)
+def _sharp_band(length: int) -> Floats:
+    """8 to 30 Hz: the sharp component, without slow waves or most muscle."""
+    frequency = np.maximum(np.fft.rfftfreq(length, 1 / RATE), 1e-3)
+    return np.asarray(((1 + (8 / frequency) ** 4) * (1 + (frequency / 30) ** 8)) ** -0.5, "f4")
 
 
 def _rereference(data: Floats, channels: Sequence[Channel]) -> Floats:

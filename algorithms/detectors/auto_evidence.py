@@ -6,45 +6,61 @@ a reader who lowers the threshold still gets the doubtful ones in a sensible ord
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors.auto_background import RATE, Background
-from sharpwave.algorithms.detectors.auto_fields import MEG, SCALP
-from sharpwave.algorithms.detectors.auto_search import Transients
+from sharpwave.algorithms.detectors.auto_fields import INTRACRANIAL, SCALP
+from sharpwave.algorithms.detectors.auto_search import Transients, likeness
+from sharpwave.algorithms.detectors.salience import Peaks, leaders
 
+_APART = round(0.17 * RATE)
 _WITNESSES = 4
+_CHANCE = 1.5  # the evidence that the background's own waves reach all the time
 _AFTERMATH = 0.45  # seconds in which a weaker transient is the slow wave of a stronger one
 
 
-def evidence(found: Transients, background: Background) -> Floats:
-    """About the signal-to-noise ratio, for a transient that raises no doubt and does not recur."""
-    own = found.salience**0.3 * found.isolation**0.45 * found.novelty**0.25
-    own = own * (found.shape / 0.75) ** 3 * plausible_field(found, background)
+def discharges(found: Transients, background: Background) -> tuple[Integers, Floats]:
+    """The transient that stands for each possible discharge, and the evidence for it."""
+    own = own_evidence(found, background)
+    chosen = leaders(Peaks(np.arange(len(own)), found.samples, own), _APART)
+    own, samples = own[chosen], found.samples[chosen]
+    # A focus repeats itself, and dense discharges raise the background they are measured against.
+    alike = _ramp(likeness(background, samples), 0.5, 0.8) * (1 - np.eye(len(own)))
+    support = np.sort(alike * np.maximum(own - _CHANCE, 0))[:, -_WITNESSES:].sum(axis=1)
+    total = own + np.minimum(0.7 * support / _WITNESSES, own)
+    delay = (samples[:, None] - samples) / RATE
+    leader = np.where((delay > 0) & (delay < _AFTERMATH), total, 0).max(axis=1)
+    return chosen, total * _doubt(leader / np.maximum(total, 1e-9), 1.5, 2.5, 0.3)
+
+
+def own_evidence(found: Transients, background: Background) -> Floats:
+    """About the signal-to-noise ratio, for a transient that raises no doubt."""
+    size = found.salience**0.2 * found.isolation**0.3 * found.novelty**0.2 * found.prominence**0.3
+    # Real discharges vary, so fitting the template better than most do earns nothing more.
+    own = size * (np.minimum(found.shape, 0.82) / 0.75) ** 3
+    own *= _doubt(found.prominence, 5, 1.5, 0.4)  # one wave of a rhythm
+    own *= _doubt(found.height, 1.7, 0.5, 0.3)  # too small to see
+    own *= _doubt(found.frequency, 11, 6, 0.4)  # blunt
+    if background.family != INTRACRANIAL:
+        own *= _doubt(found.frequency, 20, 28, 0.3)  # muscle
     if background.family == SCALP:
         own *= found.focus / 0.9 * (0.65 + 0.35 * found.negative)
-    if background.family in (SCALP, MEG):
-        own *= 1 - 0.7 * _ramp(found.frequency, 20, 28)  # muscle
-    # A focus repeats itself, and dense discharges raise the background they are measured against.
-    support = np.sort(_ramp(found.likeness, 0.5, 0.8) * own, axis=1)[:, -_WITNESSES:]
-    total = own + np.minimum(0.5 * support.sum(axis=1) / _WITNESSES, own)
-    return np.asarray(total * _not_aftermath(found, total))
+    return np.asarray(own * plausible_field(found, background))
 
 
 def plausible_field(found: Transients, background: Background) -> Floats:
-    """1 for a field that neither one electrode nor the eyes explain, falling towards 0."""
-    if background.family not in (SCALP, MEG):
+    """1 for a field that neither one sensor nor the eyes explain, falling towards 0."""
+    if background.family == INTRACRANIAL:
         return np.ones(len(found.samples))  # a true discharge may show on one contact alone
-    # Between few electrodes a true field also reaches only one, and the eyes cannot be told apart.
-    coverage = _ramp(np.array(background.fields.lone.shape[1]), 3, 16)
-    lone = 1 - 0.75 * coverage * (1 - _ramp(found.over_lone, 0.95, 1.15))
-    eyes = 1 - 0.7 * coverage * (1 - _ramp(found.over_eyes, 1.0, 1.3))
-    return np.asarray(lone * eyes)
+    # Among few electrodes a true field also reaches only one, and the eyes cannot be told apart.
+    coverage = float(_ramp(np.array(background.fields.lone.shape[1]), 3, 16))
+    lone = _doubt(found.over_lone, 1.15, 0.95, 1 - 0.75 * coverage)
+    return lone * _doubt(found.over_eyes, 1.3, 1.0, 1 - 0.7 * coverage)
 
 
-def _not_aftermath(found: Transients, total: Floats) -> Floats:
-    delay = (found.samples[:, None] - found.samples) / RATE
-    leader = np.where((delay > 0) & (delay < _AFTERMATH), total, 0).max(axis=1)
-    return 1 - 0.7 * _ramp(leader / np.maximum(total, 1e-9), 1.5, 2.5)
+def _doubt(values: Floats, none: float, full: float, factor: float) -> Floats:
+    """1 where the values reach `none`, falling to `factor` where they reach `full`."""
+    return 1 - (1 - factor) * _ramp(values, none, full)
 
 
-def _ramp(values: Floats, low: float, high: float) -> Floats:
-    return np.asarray(np.clip((values - low) / (high - low), 0, 1))
+def _ramp(values: Floats, start: float, stop: float) -> Floats:
+    return np.asarray(np.clip((values - start) / (stop - start), 0, 1))

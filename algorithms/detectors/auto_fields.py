@@ -8,9 +8,9 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.positions import HEAD_CENTRE, template_position
-from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, MEG_KINDS, Channel
 
-SCALP, MEG, OTHER = "scalp", "meg", "other"
+SCALP, UNPLACED, INTRACRANIAL, MEG = "scalp", "unplaced", "intracranial", "meg"
 
 # Radii in a head of radius 1 and one conductivity. The skull's blurring makes a source look
 # deeper than it is, and a wide patch of cortex looks deeper still.
@@ -46,7 +46,9 @@ def family(channel: Channel) -> str:
     """Channels of one family are searched together. `SCALP` ones have a known place."""
     if channel.kind in MEG_KINDS:
         return MEG
-    return SCALP if channel.kind == "eeg" and _electrodes(channel) else OTHER
+    if channel.kind in INTRACRANIAL_KINDS:
+        return INTRACRANIAL
+    return SCALP if channel.kind == "eeg" and _electrodes(channel) else UNPLACED
 
 
 @lru_cache(maxsize=16)
