@@ -8,18 +8,16 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from sharpwave.algorithms.arrays import Floats
-from sharpwave.algorithms.signals.events import IED, Event, Mark
+from sharpwave.algorithms.signals.events import Event, Mark
 from sharpwave.algorithms.signals.filters import Signal
 from sharpwave.algorithms.signals.pages import thin
 from sharpwave.algorithms.signals.recording import Span
 from sharpwave.algorithms.signals.traces import derive
 from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_tag, draw_text
-from sharpwave.widgets.overlays import REJECTED_LABEL, Lane, Patch, Row
+from sharpwave.widgets.markers import HIGHLIGHT_SECONDS, Markers, band, involved_rows, is_span
+from sharpwave.widgets.overlays import Lane, Patch, Row
 from sharpwave.widgets.page_layout import RULER, SCALE_MARGIN, PageLayout
 from sharpwave.widgets.theme import faded
-
-HIGHLIGHT_SECONDS = 0.08
-"""On either side of a marker, on the rows that it involves."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,14 @@ class Overlays:
     rows: Sequence[Row] = ()
 
 
-def paint_overlays(painter: QPainter, layout: PageLayout, start: float, overlays: Overlays) -> None:
+def paint_overlays(
+    painter: QPainter,
+    layout: PageLayout,
+    start: float,
+    overlays: Overlays,
+    markers: Markers | None = None,
+) -> None:
+    """`markers` are those of this page, if they have been laid out already."""
     lanes, rows = overlays.lanes[: layout.lane_count], overlays.rows[: layout.row_count]
     painter.save()
     _paint_lane_titles(painter, layout, lanes)
@@ -41,34 +46,12 @@ def paint_overlays(painter: QPainter, layout: PageLayout, start: float, overlays
     for low, high in overlays.reviewed:
         if high > start and low < start + layout.seconds:
             painter.fillRect(band(layout, start, low, high, RULER - 3, 3), layout.colours.good)
-    for position, lane in enumerate(lanes):
-        _paint_lane(painter, layout, start, lane, RULER + position * layout.lane_height)
+    (markers or Markers(layout, start, lanes)).paint(painter)
     if overlays.selected is not None:
         _paint_selection(painter, layout, start, overlays.selected)
     painter.setClipRect(layout.plot)
     _paint_patches(painter, layout, start, overlays.patches)
     painter.restore()
-
-
-def band(
-    layout: PageLayout, start: float, low: float, high: float, top: float, height: float
-) -> QRectF:
-    """The box over this stretch of time, cut off just outside the page."""
-    left = layout.x(max(low - start, -1))
-    return QRectF(left, top, layout.x(min(high - start, layout.seconds + 1)) - left, height)
-
-
-def involved_rows(layout: PageLayout, labels: Sequence[str]) -> list[tuple[float, float]]:
-    """The top and height of each run of neighbouring rows that involve these channels."""
-    boxes: list[tuple[float, float]] = []
-    spacing = layout.spacing
-    for row in sorted({row for label in labels for row in layout.rows_of.get(label, ())}):
-        top = float(layout.baselines[row]) - spacing / 2
-        if boxes and top - sum(boxes[-1]) < 0.1:
-            boxes[-1] = (boxes[-1][0], boxes[-1][1] + spacing)
-        else:
-            boxes.append((top, spacing))
-    return boxes
 
 
 def _paint_lane_titles(painter: QPainter, layout: PageLayout, lanes: Sequence[Lane]) -> None:
@@ -81,51 +64,12 @@ def _paint_lane_titles(painter: QPainter, layout: PageLayout, lanes: Sequence[La
         draw_text(painter, box, lane.title, layout.colours.colour(lane.colour), RIGHT)
 
 
-def _paint_lane(
-    painter: QPainter, layout: PageLayout, start: float, lane: Lane, top: float
-) -> None:
-    indices = lane.between(start - HIGHLIGHT_SECONDS, start + layout.seconds)
-    if not len(indices):
-        return
-    colour, height, plot = layout.colours.colour(lane.colour), layout.lane_height, layout.plot
-    xs = layout.gutter + (lane.onsets[indices] - start) * layout.pixels_per_second
-    if len(indices) > plot.width() / 12:
-        # Highlights and labels would run together, so only the ticks and spans are drawn.
-        for x in np.unique(xs.astype(int)).tolist():
-            painter.fillRect(x, int(top + 2), 1, max(int(height - 3), 1), colour)
-        long = lane.durations[indices] * layout.pixels_per_second > 12
-        indices, xs = indices[long], xs[long]
-    tint, shade = faded(colour, 0.16), faded(colour, 0.09)
-    half = HIGHLIGHT_SECONDS * layout.pixels_per_second
-    painter.setFont(layout.font(min(11, max(height - 2, 7)), bold=True))
-    ends = [*xs[1:].tolist(), plot.right()]
-    for index, x, following in zip(indices.tolist(), xs.tolist(), ends, strict=False):
-        label = lane.labels[index] if len(lane.labels) else ""
-        rejected = label == REJECTED_LABEL
-        ink = layout.colours.muted if rejected else colour
-        kind = lane.kinds[index] if len(lane.kinds) else IED
-        if (duration := float(lane.durations[index])) > 0 and (kind != IED or duration > 0.5):
-            onset = float(lane.onsets[index])
-            bar = band(layout, start, onset, onset + duration, top + 2, max(height - 3, 1))
-            painter.fillRect(bar, faded(ink, 0.22))
-            if not rejected:
-                painter.fillRect(QRectF(bar.left(), plot.top(), bar.width(), plot.height()), shade)
-            label, following = label or kind, max(following, bar.right())
-        elif not rejected and len(lane.channels):
-            for y, extent in involved_rows(layout, lane.channels[index]):
-                painter.fillRect(QRectF(x - half, y, 2 * half, extent), tint)
-        painter.fillRect(QRectF(x - 1.5, top + 2, 3, max(height - 3, 1)), ink)
-        left = max(x, plot.left()) + 4
-        if label and height >= 8 and following - left > 7:
-            draw_text(painter, QRectF(left, top, following - left, height), label, ink)
-
-
 def _paint_selection(
     painter: QPainter, layout: PageLayout, start: float, selected: Event | Mark
 ) -> None:
     onset, plot, accent = selected.onset, layout.plot, layout.colours.accent
     low, high = onset - HIGHLIGHT_SECONDS, onset + HIGHLIGHT_SECONDS
-    if selected.duration > 0 and (selected.kind != IED or selected.duration > 0.5):
+    if is_span(selected.kind, selected.duration):
         low, high = onset, onset + selected.duration
     if high < start or low > start + layout.seconds:
         return

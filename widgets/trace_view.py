@@ -17,15 +17,10 @@ from PyQt6.QtWidgets import QToolTip, QWidget
 
 from sharpwave.widgets.caliper import Caliper
 from sharpwave.widgets.drawing import CENTRE, draw_tag, draw_text
-from sharpwave.widgets.overlay_painting import (
-    HIGHLIGHT_SECONDS,
-    Overlays,
-    band,
-    involved_rows,
-    paint_overlays,
-)
+from sharpwave.widgets.markers import HIGHLIGHT_SECONDS, Markers, band, involved_rows
+from sharpwave.widgets.overlay_painting import Overlays, paint_overlays
 from sharpwave.widgets.overlays import Lane
-from sharpwave.widgets.page_layout import RULER
+from sharpwave.widgets.page_layout import RULER, PageLayout
 from sharpwave.widgets.page_painting import Frame
 from sharpwave.widgets.theme import faded, theme
 
@@ -73,6 +68,7 @@ class TraceView(QWidget):
         self._press: _Press | None = None
         self._measuring = False
         self._wheel = 0
+        self._markers: dict[float, tuple[PageLayout, Markers]] = {}
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -86,8 +82,18 @@ class TraceView(QWidget):
         self.update()
 
     def show_overlays(self, overlays: Overlays) -> None:
+        if overlays.lanes is not self.overlays.lanes:
+            self._markers.clear()
         self.overlays = overlays
         self.update()
+
+    def markers(self, layout: PageLayout, start: float) -> Markers:
+        """The markers of a page. The last few are kept, so it pays to ask ahead."""
+        known = self._markers.pop(start, None)
+        if known is None or known[0] is not layout:
+            known = layout, Markers(layout, start, self.overlays.lanes)
+        self._markers = dict([*self._markers.items(), (start, known)][-5:])
+        return known[1]
 
     def cursor_time(self) -> float | None:
         return self._time_at(self._cursor.x()) if self._cursor is not None and self.frame else None
@@ -136,7 +142,8 @@ class TraceView(QWidget):
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, self._message)
                 return
             painter.drawImage(0, 0, frame.image)
-            paint_overlays(painter, frame.layout, frame.page.start, self.overlays)
+            markers = self.markers(frame.layout, frame.page.start)
+            paint_overlays(painter, frame.layout, frame.page.start, self.overlays, markers)
             if not frame.layout.traces:
                 text = "Every row is hidden. Choose View > Channels to show them."
                 draw_text(painter, frame.layout.plot, text, theme().muted, CENTRE)

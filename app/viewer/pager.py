@@ -26,7 +26,7 @@ class Pager(QObject):
         self._recording: Recording | None = None
         self._view = view
         self._loader = PageLoader(self)
-        self._loader.arrived.connect(self._deliver)
+        self._loader.arrived.connect(self._arrived)
         self._step = 0.0
         self._pending = False
         self._on_the_way: float | None = None
@@ -121,6 +121,8 @@ class Pager(QObject):
         if self._pending:
             # After a jump the page itself has the processor to itself; its neighbours follow.
             self._want(self._neighbours() if self._step else [])
+            if self.layout is not None:
+                self._view.markers(self.layout, self.start)
 
     def _neighbours(self) -> list[float]:
         step = self._step or self.stride
@@ -131,8 +133,14 @@ class Pager(QObject):
             passed = [] if self._on_the_way is None else [self._on_the_way]
             self._loader.want(self._recording, self.layout, [*passed, self.start, *neighbours])
 
+    def _arrived(self) -> None:
+        if self._pending:
+            self._deliver()
+        elif self.layout is not None:
+            self._view.markers(self.layout, self._neighbours()[0])
+
     def _deliver(self) -> None:
-        if not self._pending or self.layout is None:
+        if self.layout is None:
             return
         result = self._loader.result(self.layout, self.start)
         if result is None:
