@@ -1,13 +1,20 @@
 """Common feature analysis, plain and sparse."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import cast
 
+import numpy as np
+
+from sharpwave.algorithms.arrays import Array, Floats
 from sharpwave.algorithms.detectors.contract import Component, Model
 from sharpwave.algorithms.detectors.parameters import Parameter
-from sharpwave.algorithms.detectors.segmental import SegmentDetector, classifying
+from sharpwave.algorithms.detectors.segmental import DAMAGED, SegmentDetector, classifying
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.features.estimator import Segments
 from sharpwave.algorithms.features.kurtosis import CommonFeatures
 from sharpwave.algorithms.features.segments import Cut
+from sharpwave.algorithms.progress import Progress
 from sharpwave.algorithms.tensors.scobe import SPARSITY
 
 _SHARED = (
@@ -36,6 +43,18 @@ class Cfa(SegmentDetector):
 
     def learned(self, model: Model) -> CommonFeatures:
         return cast(CommonFeatures, super().learned(model))
+
+    def for_display(self, training: Segments, progress: Progress) -> dict[str, Array]:
+        """The other method's vectors from the same IEDs, so that the two can be compared."""
+        own = self.features()
+        return {"other_basis": replace(own, sparse=not own.sparse).learn(training, progress).basis_}
+
+    def bases(self, model: Model) -> dict[str, Floats]:
+        """The vectors of CFA and of SCFA, as columns, by the method's title."""
+        own, other = self.learned(model).basis_, model.arrays.get("other_basis", np.empty(0))
+        if other.ndim != 2 or len(other) != len(own) or not other.size:
+            raise SharpwaveError(DAMAGED)
+        return {Cfa.title: other, Scfa.title: other, self.title: own}
 
     def components(self, model: Model) -> Sequence[Component]:
         learned = self.learned(model)

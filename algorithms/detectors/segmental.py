@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -23,7 +24,7 @@ from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.detectors.salience import as_events
 from sharpwave.algorithms.detectors.segmental_training import calibrate, confidence, gather
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.algorithms.features.estimator import SegmentFeatures
+from sharpwave.algorithms.features.estimator import SegmentFeatures, Segments
 from sharpwave.algorithms.features.fisher import fisher_scores
 from sharpwave.algorithms.features.pipeline import SegmentClassifier, head_odds
 from sharpwave.algorithms.features.segments import Cut, SegmentReader
@@ -31,7 +32,7 @@ from sharpwave.algorithms.progress import Progress, ignore, part
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.algorithms.signals.recording import Recording
 
-_NEAR_PEAK = 0.025
+DAMAGED = "The model is damaged: train it again."
 _INVOLVED = 0.6  # of the strongest channel's amplitude
 
 
@@ -69,14 +70,22 @@ class SegmentDetector(Detector):
         settings = self.settings
         return SegmentClassifier(self.features(), settings["classifier"], settings["keep"])
 
+    def grouped(self, training: Segments) -> Segments:
+        """The segments as one patient's, unless the method is set to tell patients apart."""
+        one = replace(training, patients=np.zeros(len(training.data)))
+        return training if self.settings.get("patients") else one
+
+    def for_display(self, training: Segments, progress: Progress) -> dict[str, Array]:
+        """Further arrays for the model, which detection does not use."""
+        return {}
+
     def fit(self, examples: Sequence[Example], progress: Progress = ignore) -> Model:
         gathered = gather(examples, self.cut, self.score_weights(), part(progress, 0, 0.15))
-        training, estimator = gathered.segments, self.estimator()
-        if not self.settings.get("patients"):
-            training.patients[:] = 0
+        training, estimator = self.grouped(gathered.segments), self.estimator()
         table = estimator.learn_features(training, part(progress, 0.15, 0.85))
         arrays = (
-            gathered.filters.arrays()
+            self.for_display(training, part(progress, 0.85, 0.9))
+            | gathered.filters.arrays()
             | _prefixed("features_", estimator.features_.to_arrays())
             | _prefixed("head_", estimator.fit_head(table, training.labels))
         )
@@ -155,7 +164,7 @@ class SegmentDetector(Detector):
         return None
 
     def _involved(self, segments: Floats) -> list[list[int]]:
-        sizes = abs(segments[:, :, abs(self.cut.times) <= _NEAR_PEAK]).max(axis=2)
+        sizes = self.cut.peak_sizes(segments)
         return [
             np.argsort(-size, kind="stable")[: (size >= _INVOLVED * size.max()).sum()].tolist()
             for size in sizes
@@ -180,4 +189,4 @@ def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise SharpwaveError("The model is damaged: train it again.") from error
+        raise SharpwaveError(DAMAGED) from error

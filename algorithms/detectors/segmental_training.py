@@ -1,7 +1,7 @@
 """The segments that the papers' detectors learn from, and the confidence that they report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from sharpwave.algorithms.detectors.candidates import MatchedFilters
 from sharpwave.algorithms.detectors.candidates_training import collect_training
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.features.estimator import Segments
-from sharpwave.algorithms.features.pipeline import SegmentClassifier, folds, head_odds
-from sharpwave.algorithms.features.segments import Cut, SegmentReader
+from sharpwave.algorithms.features.pipeline import SegmentClassifier, folds, head_odds, step
+from sharpwave.algorithms.features.segments import Cut, SegmentReader, detrend
 from sharpwave.algorithms.progress import Progress, part
 from sharpwave.algorithms.signals.events import REJECTED, SCORE_WEIGHTS, nearest
 
-_FEWEST_NEGATIVES = 40
-_SURROGATE_LEAD = (0.45, 1.5)  # seconds before an IED
+_FEWEST_NEGATIVES = 100
+_SURROGATE_LEAD = (0.1, 1.0)  # seconds before an IED
+_SURROGATE_SECONDS = 1.0
 _SHALLOWEST = 0.25
 
 
@@ -41,7 +42,7 @@ def gather(
     for index in np.unique(found.sources):
         example, own = examples[index], found.sources == index
         reader = SegmentReader(example.recording, example.channels, cut)
-        share = part(progress, *(0.6 + 0.4 * (index + end) / len(examples) for end in (0, 1)))
+        share = step(part(progress, 0.6, 1), index, len(examples))
         data = np.concatenate(
             [
                 reader.read(found.times[own], share),
@@ -93,10 +94,15 @@ def _surrogates(reader: SegmentReader, ieds: Floats) -> Floats:
     discharge whatever it held before.
     """
     random = np.random.default_rng(0)
-    segments = reader.read(ieds - random.uniform(*_SURROGATE_LEAD, len(ieds)))
-    spectra = np.fft.rfft(segments)
+    longer = replace(reader.cut, before=_SURROGATE_SECONDS, after=0)
+    stretches = SegmentReader(reader.recording, reader.channels, longer).read(
+        ieds - random.uniform(*_SURROGATE_LEAD, len(ieds))
+    )
+    # Without a taper, power would leak outside the band and give every surrogate away.
+    taper = np.hanning(stretches.shape[-1])
+    spectra = np.fft.rfft(stretches * taper / np.sqrt(np.mean(taper**2)))
     spectra *= np.exp(2j * np.pi * random.random((len(ieds), 1, spectra.shape[-1])))
-    return np.fft.irfft(spectra, segments.shape[-1]).astype(segments.dtype)
+    return detrend(np.fft.irfft(spectra)[..., : len(reader.cut.offsets)].astype(np.float32))
 
 
 def _summary(counts: Sequence[int], lacking: int) -> str:

@@ -1,5 +1,6 @@
 """How well segments or epochs were classified, and four ways to average over patients."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,20 @@ class Outcome:
     @property
     def events(self) -> int:
         return int(self.labels.sum())
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcomes of one method with one classifier."""
+
+    method: str
+    classifier: str
+    outcomes: Sequence[Outcome]
+
+    def pooled(self) -> tuple[Mask, Floats]:
+        """The labels and the odds of all outcomes together."""
+        labels, odds = zip(*((one.labels, one.odds) for one in self.outcomes), strict=True)
+        return np.concatenate(labels), np.concatenate(odds)
 
 
 def measure(labels: Mask, odds: Floats) -> dict[str, float]:

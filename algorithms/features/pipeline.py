@@ -99,13 +99,18 @@ class SegmentClassifier(Estimator):
         splits = list(folds(training.labels))
         merits = np.zeros(len(variants))
         steps = len(splits) * len(variants)
-        for step, (fold, index) in enumerate(np.ndindex(len(splits), len(variants))):
+        for done, (fold, index) in enumerate(np.ndindex(len(splits), len(variants))):
             train, test = splits[fold]
             trial = replace(self, features=variants[index])
-            trial.learn(training[train], part(progress, step / steps, (step + 1) / steps))
+            trial.learn(training[train], step(progress, done, steps))
             odds = trial.decision_function(training.data[test])
             merits[index] += roc_auc_score(training.labels[test], odds)
         return variants[int(merits.round(9).argmax())]
+
+
+def step(progress: Progress, index: int, count: int) -> Progress:
+    """The callback for one of `count` equal steps."""
+    return part(progress, index / count, (index + 1) / count)
 
 
 def head_odds(head: Mapping[str, Array], table: Floats) -> Floats:

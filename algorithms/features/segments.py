@@ -17,6 +17,7 @@ _EARS = (("A1", "M1"), ("A2", "M2"))
 _FEWEST_TO_AVERAGE = 4
 _LONGEST_READ = 20.0
 _LONGEST_SKIP = 3.0
+_NEAR_PEAK = 0.025
 _PROBES = 16
 _PROBE_SECONDS = 2.0
 
@@ -40,6 +41,14 @@ class Cut:
     @property
     def times(self) -> Floats:
         return self.offsets / self.band.rate
+
+    def centres(self, peaks: Floats) -> Integers:
+        """The nearest samples; the nudge rounds a half the same way however it was computed."""
+        return np.floor(peaks * self.band.rate + 0.501).astype(int)
+
+    def peak_sizes(self, segments: Floats) -> Floats:
+        """Each trace's amplitude at the peak."""
+        return np.asarray(abs(segments[..., abs(self.times) <= _NEAR_PEAK]).max(axis=-1))
 
 
 class SegmentReader:
@@ -69,19 +78,23 @@ class SegmentReader:
         return read_band(self.recording, start, stop, self.channels, self.cut.band)
 
     @cached_property
+    def probes(self) -> Floats:
+        """Band-passed stretches from all over the recording, end to end."""
+        spans = np.array(subtract_spans([(0, self.recording.duration)], self.recording.gaps))
+        ends = np.diff(spans).ravel().cumsum()
+        places = (np.arange(_PROBES) + 0.5) / _PROBES * ends[-1]
+        within = np.searchsorted(ends, places)
+        starts = spans[within, 1] - (ends[within] - places) - _PROBE_SECONDS / 2
+        return np.hstack([self.filtered(start, start + _PROBE_SECONDS) for start in starts])
+
+    @cached_property
     def gains(self) -> Floats:
         """One over the typical amplitude of each channel's kind.
 
         So no result depends on the unit, sensors of two kinds weigh alike, and fields keep their
         shape.
         """
-        spans = np.array(subtract_spans([(0, self.recording.duration)], self.recording.gaps))
-        ends = np.diff(spans).ravel().cumsum()
-        places = (np.arange(_PROBES) + 0.5) / _PROBES * ends[-1]
-        within = np.searchsorted(ends, places)
-        starts = spans[within, 1] - (ends[within] - places) - _PROBE_SECONDS / 2
-        probes = np.hstack([self.filtered(start, start + _PROBE_SECONDS) for start in starts])
-        sizes, gains = abs(self._referenced(probes)), np.zeros(len(self.channels), np.float32)
+        sizes, gains = abs(self._referenced(self.probes)), np.zeros(len(self.channels), np.float32)
         kinds = np.array([channel.kind for channel in self._described])
         for kind in set(kinds):
             values = sizes[kinds == kind]
@@ -101,9 +114,7 @@ class SegmentReader:
         return out
 
     def _windows(self, data: Floats, start: float, peaks: Floats) -> Floats:
-        rate = self.cut.band.rate
-        # The nudge rounds a peak half-way between samples the same way from any chunk.
-        centres = np.floor(peaks * rate + 0.501).astype(int) - round(start * rate)
+        centres = self.cut.centres(peaks) - round(start * self.cut.band.rate)
         return np.moveaxis(data[:, centres[:, None] + self.cut.offsets], 0, 1)
 
     def _referenced(self, data: Floats) -> Floats:

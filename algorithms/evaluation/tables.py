@@ -1,0 +1,71 @@
+"""Results as the tables that the papers print."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.evaluation.curves import Curve, pool_curves
+from sharpwave.algorithms.evaluation.metrics import AVERAGES, METRICS, Result, averages, measure
+
+Cell = str | int | float
+_FALSE_RATES = (0.1, 1.0)
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def texts(self) -> list[list[str]]:
+        return [[_text(cell) for cell in row] for row in self.rows]
+
+    def markdown(self) -> str:
+        """Padded, so that it also reads well as plain text."""
+        lines = [list(self.header), *self.texts()]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
+
+
+def comparison(results: Sequence[Result], average: str = "mean") -> Table:
+    """A row for each method and classifier, averaged over the patients in one of four ways."""
+    rows = [[one.method, one.classifier, *_averages(one)[average]] for one in results]
+    return Table(["Method", "Classifier", *METRICS.values()], rows)
+
+
+def breakdown(result: Result, unit: str = "Recording") -> Table:
+    """One method and classifier: a row for each patient or seizure, then the four averages."""
+    rows: list[list[Cell]] = [
+        [one.name, one.events, *measure(one.labels, one.odds).values()] for one in result.outcomes
+    ]
+    rows += [[AVERAGES[name], "", *values] for name, values in _averages(result).items()]
+    return Table([unit, "Positives", *METRICS.values()], rows)
+
+
+def detections(curves: Mapping[str, Curve], threshold: float) -> Table:
+    """A detector's events against the marks: each recording, then all as one."""
+    header = ["Recording", "Minutes", "Marks", "Found", "False", "Sensitivity", "Precision"]
+    header += ["False/min", *(f"Sensitivity at {rate:g}/min" for rate in _FALSE_RATES)]
+    rows: list[list[Cell]] = []
+    for name, curve in [*curves.items(), ("All", pool_curves(list(curves.values())))]:
+        hits, false = curve.counts_at(threshold)
+        ratios = [(hits, curve.targets), (hits, hits + false), (false, curve.minutes)]
+        row: list[Cell] = [name, f"{curve.minutes:.1f}", curve.targets, hits, false]
+        row += [top / (bottom or np.nan) for top, bottom in ratios]
+        rows.append([*row, *map(curve.sensitivity_at, _FALSE_RATES), curve.average_precision])
+    return Table([*header, "Average precision"], rows)
+
+
+def _averages(result: Result) -> dict[str, list[float]]:
+    outcomes = result.outcomes
+    values = np.array([list(measure(one.labels, one.odds).values()) for one in outcomes])
+    events, seconds = np.array([(one.events, one.seconds) for one in outcomes]).T
+    columns = [averages(column, events, seconds) for column in values.T]
+    return {name: [column[name] for column in columns] for name in AVERAGES}
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return "n/a" if np.isnan(cell) else f"{cell:.3f}"
+    return str(cell)
