@@ -40,7 +40,7 @@ class Whitened:
     @classmethod
     def of(cls, taps: Floats, data: Floats, rate: float) -> Self:
         white = whiten(taps, data, rate)
-        return cls(white, local_precision(white, rate), ~np.isnan(data).all(axis=0), rate)
+        return cls(white, local_precision(white, rate), has_signal(data), rate)
 
     def block(self, samples: Integers) -> Integers:
         return samples // round(BLOCK * self.rate)
@@ -158,6 +158,11 @@ def cut(
     """The seconds round each sample, stacked along a new first axis."""
     columns = samples[:, None] + np.arange(-round(before * rate), round(after * rate))
     return np.moveaxis(np.take(data, columns, axis=-1, mode="clip"), -2, 0)
+
+
+def has_signal(data: Floats) -> Mask:
+    """The samples at which any channel has a value."""
+    return np.asarray(~np.isnan(data).all(axis=0))
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

@@ -11,6 +11,7 @@ from sharpwave.algorithms.detectors.candidates import (
     MatchedFilters,
     Whitened,
     cut,
+    has_signal,
     ratio,
 )
 from sharpwave.algorithms.detectors.candidates_marks import Excerpts
@@ -31,10 +32,11 @@ _ALIKE = 0.9  # the correlation at which one template serves a mark
 
 def whiten_excerpts(excerpts: Excerpts) -> tuple[Floats, Whitened]:
     """Whitening taps from the background between the IEDs, and the excerpts through them."""
-    present = ~np.isnan(excerpts.data).all(axis=0)
+    present = has_signal(excerpts.data)
     usable = present.copy()
     ieds = excerpts.marks[excerpts.scores != REJECTED]
-    usable[cut(np.arange(len(usable)), ieds, excerpts.rate)] = False
+    around = np.arange(-round(BEFORE * excerpts.rate), round(AFTER * excerpts.rate))
+    usable.put(ieds[:, None] + around, False, mode="clip")
     # Periodic discharges leave no background between them.
     enough = 4 * usable.sum() > present.sum()
     taps = learn_whitening(excerpts.data, usable if enough else present, excerpts.rate)

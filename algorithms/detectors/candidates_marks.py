@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
-from sharpwave.algorithms.detectors.candidates import ratio
+from sharpwave.algorithms.detectors.candidates import has_signal, ratio
 from sharpwave.algorithms.detectors.candidates_whitening import BLOCK, NEIGHBOURS, robust_spread
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.errors import SharpwaveError
@@ -145,7 +145,7 @@ def _telling_rows(
         slopes = abs(np.diff(np.nan_to_num(data)))
         peak = slopes[:, round(0.88 * band.rate) : round(1.12 * band.rate)].max(axis=1)
         standing = ratio(peak, np.median(slopes, axis=1)) ** 2
-        salience += _score(mark) * ratio(standing, np.linalg.norm(standing, keepdims=True))
+        salience += _score(mark) * ratio(standing, np.linalg.norm(standing, axis=0, keepdims=True))
     return np.sort(np.argsort(-salience, kind="stable")[:MOST_CHANNELS])
 
 
@@ -189,7 +189,7 @@ def _read_example(
     blocks = np.unique(core[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1))
     data = _read_blocks(example, rows, blocks, band, progress)
     numbers = (blocks[:, None] * length + np.arange(length)).ravel()
-    times, present = numbers / band.rate, ~np.isnan(data).all(axis=0)
+    times, present = numbers / band.rate, has_signal(data)
     clear = present & np.repeat(np.isin(blocks, core), length) & in_spans(times, example.reviewed)
     clear &= ~in_spans(times, _marked_time(example))
     columns = np.searchsorted(numbers, samples)
