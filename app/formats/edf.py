@@ -163,7 +163,7 @@ class _Samples:
             data += more
         if header.width == 2:
             return np.frombuffer(data, "<i2")
-        return np.ndarray((count,), "<i4", data, strides=(3,)) >> 8
+        return np.asarray(np.ndarray((count,), "<i4", data, strides=(3,)) >> 8)
 
 
 def _scale(signal: Signal, channel: Channel) -> tuple[float, float]:

@@ -53,7 +53,8 @@ def open_persyst(path: Path) -> StoredRecording:
         for done in range(0, out.shape[1], step):
             part = out[:, done : done + step]
             at = skip + (first + done) * frame.itemsize
-            part[:] = np.fromfile(data, frame, part.shape[1], offset=at).T[list(rows)] * gain
+            stored = np.fromfile(data, frame.base, part.shape[1] * count, offset=at)
+            part[:] = stored.reshape(-1, count).T[list(rows)].astype(float) * gain
 
     pairs = (line.rpartition("=") for line in sections["channelmap"])
     labels = {number.strip(): label.strip() for label, _, number in pairs}
