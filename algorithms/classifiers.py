@@ -72,12 +72,14 @@ def _standardise(arrays: Mapping[str, Array], features: Floats) -> Floats:
 def _log_odds(arrays: Mapping[str, Array], features: Floats) -> Floats:
     if "linear" in arrays:
         odds = features @ arrays["linear"].ravel() + arrays["offset"].item()
-        return odds + features**2 @ arrays["square"].ravel() if "square" in arrays else odds
+        if "square" in arrays:
+            odds += features**2 @ arrays["square"].ravel()
+        return np.asarray(odds)
     vote, voters = (_vote_trees, "roots") if "roots" in arrays else (_vote_neighbours, "labels")
     step = max(_BLOCK // arrays[voters].size, 1)
     shares = [vote(arrays, features[at : at + step]) for at in range(0, len(features), step)]
     share = np.clip(np.concatenate([np.empty(0), *shares]), 1e-9, 1 - 1e-9)
-    return np.log(share / (1 - share))
+    return np.asarray(np.log(share / (1 - share)))
 
 
 def _vote_trees(arrays: Mapping[str, Array], features: Floats) -> Floats:

@@ -9,9 +9,9 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.scales import display_unit
 from sharpwave.algorithms.signals.traces import short_name
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, round_down
-from sharpwave.widgets.inspector import SHOWN_IN
 from sharpwave.widgets.text import empty_state, plain_label, tooltip
 from sharpwave.widgets.theme import faded, theme
 
@@ -132,10 +132,10 @@ class _Sheet:
         draw_text(painter, QRectF(strip.left() + 2, top, room, self.line), caption, colours.text)
 
     def _footer(self) -> None:
-        painter, box, unit = self.painter, self.box, self.shown.channels[0].unit
-        unit, factor = SHOWN_IN.get(unit, (unit, 1.0))
-        bar = round_down(min(self.pitch, 2 * self.line) / self.gain * factor)
-        length = _BAR_SECONDS / np.ptp(self.shown.times) * (self.width - _GAP)
+        painter, box = self.painter, self.box
+        unit, size = display_unit(self.shown.channels[0].kind)
+        bar = round_down(min(self.pitch, 2 * self.line) / self.gain / size)
+        length = _BAR_SECONDS / float(np.ptp(self.shown.times)) * (self.width - _GAP)
         right, bottom = box.right(), box.bottom() - 2
         strip = QRectF(box.left(), box.bottom() - self.line, box.width() - length - 4, self.line)
         draw_text(painter, strip, "Colour: derived, not recorded", theme().muted)
@@ -143,7 +143,7 @@ class _Sheet:
             painter, strip, f"{1000 * _BAR_SECONDS:g} ms, {bar:g} {unit}", theme().muted, RIGHT
         )
         painter.drawLine(QLineF(right - length, bottom, right, bottom))
-        painter.drawLine(QLineF(right, bottom, right, bottom - bar / factor * self.gain))
+        painter.drawLine(QLineF(right, bottom, right, bottom - bar * size * self.gain))
 
     def _bold(self, box: QRectF, text: str, colour: QColor, align: Qt.AlignmentFlag) -> None:
         self.painter.save()

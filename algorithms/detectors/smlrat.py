@@ -61,7 +61,7 @@ class Smlrat(SegmentDetector):
         learned = cast(WaveletTensorFeatures, self.learned(model))
         factors = (learned.fields_, learned.spectra_, learned.courses_)
         scores, shape = model.arrays["fisher"], [factor.shape[1] for factor in factors]
-        shown = []
+        shown: list[Component] = []
         for feature in np.argsort(-scores, kind="stable")[:_SHOWN]:
             place = [feature] * 3 if learned.diagonal else np.unravel_index(feature, shape)
             field, spectrum, course = (f[:, at] for f, at in zip(factors, place, strict=True))

@@ -30,7 +30,9 @@ class Table:
 
 def comparison(results: Sequence[Result], average: str = "mean") -> Table:
     """A row for each method and classifier, averaged over the patients in one of four ways."""
-    rows = [[one.method, one.classifier, *_averages(one)[average]] for one in results]
+    rows: list[list[Cell]] = [
+        [one.method, one.classifier, *_averages(one)[average]] for one in results
+    ]
     return Table(["Method", "Classifier", *METRICS.values()], rows)
 
 

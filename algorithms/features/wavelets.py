@@ -27,7 +27,8 @@ def wavelet_magnitudes(segments: Floats, rate: float) -> Floats:
     hats = 2 / (np.pi**0.25 * np.sqrt(3 * scales)) * (1 - squares) * np.exp(-squares / 2)
     traces = segments.reshape(-1, len(times)).astype(np.float32)
     transform = traces @ hats.reshape(len(times), -1).astype(np.float32)
-    return np.abs(transform, out=transform).reshape(*segments.shape[:-1], len(WIDTHS), len(times))
+    np.abs(transform, out=transform)
+    return np.reshape(transform, (*segments.shape[:-1], len(WIDTHS), len(times)))
 
 
 @dataclass(eq=False)

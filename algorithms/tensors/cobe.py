@@ -28,7 +28,7 @@ def cobe(
     J runs from 0, for a vector in every segment's span, to 1. After the first vector, extraction
     stops at one whose J passes `epsilon`.
     """
-    start = np.random.default_rng(seed).standard_normal(segments.shape[-1])
+    start = np.random.default_rng(seed).standard_normal(segments.shape[-1:])
     bases = subspaces(segments, leading, progress)
     return extract(bases, count, epsilon, lambda projector: common_vector(projector, start))
 
@@ -52,7 +52,7 @@ def extract(
     for _ in range(count):
         stacked = bases.reshape(-1, bases.shape[-1])
         vector = solve(stacked.T @ stacked / len(bases))
-        loadings = bases @ vector
+        loadings: Floats = bases @ vector
         misfit = 1 - np.square(loadings).sum(axis=1).mean()
         if vectors and misfit > min(epsilon, 1 - 1e-9):
             break
