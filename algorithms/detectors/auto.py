@@ -163,7 +163,7 @@ def _searches(
     families = np.array([family(channel) for channel in channels])
     for name in np.unique(families):
         rows = np.flatnonzero(families == name)
-        members = [channels[row] for row in rows]
+        members = [channels[row] for row in rows.tolist()]
         background = model_background(data[rows], members, data[len(channels) :])
         if background and (found := find_transients(background, also)):
             yield _Search(rows[background.rows], background, found)

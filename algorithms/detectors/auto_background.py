@@ -32,8 +32,9 @@ class Background:
     """The usable channels of one family, over one stretch.
 
     `signal` holds `rows` of the input, each divided by its `scale`, and is 0 where missing; so
-    are the `fields` scaled, and `sharp`, its faster part. `unmixing` turns its slope into uncorrelated components, of which
-    `spectra` is the transform and `noise` the background's power. Peaks count where `trusted`.
+    are the `fields` scaled, and `sharp`, its faster part. `unmixing` turns its slope into
+    uncorrelated components, of which `spectra` is the transform and `noise` the background's
+    power. Peaks count where `trusted`.
     """
 
     family: str
@@ -56,11 +57,11 @@ def model_background(data: Floats, channels: Sequence[Channel], heart: Floats) -
     present = np.isfinite(data)
     count = present.sum(axis=0)
     live = 2 * count > count.max()
-    frames = sliding_window_view(live, _FRAME)[:: _FRAME // 2].all(axis=1)
+    frames = np.asarray(sliding_window_view(live, _FRAME)[:: _FRAME // 2].all(axis=1))
     rows = np.flatnonzero((present & live).sum(axis=1) >= 0.8 * live.sum())
     if frames.sum() < 4 or not len(rows):
         return None
-    channels = [channels[row] for row in rows]
+    channels = [channels[row] for row in rows.tolist()]
     family = auto_fields.family(channels[0])
     signal = _rereference(data[rows], channels)
     signal[~(np.isfinite(signal) & live)] = 0
@@ -109,7 +110,9 @@ def _rereference(data: Floats, channels: Sequence[Channel]) -> Floats:
 
 def _as_recorded(fields: Fields, channels: Sequence[Channel], scale: Floats) -> Fields:
     def recorded(columns: Floats) -> Floats:
-        return average_reference(columns.copy(), channels) * (scale.min() / scale)[:, None]
+        return np.asarray(
+            average_reference(columns.copy(), channels) * (scale.min() / scale)[:, None]
+        )
 
     return Fields(
         recorded(fields.brain), fields.coarse, recorded(fields.lone), recorded(fields.eyes)

@@ -22,7 +22,6 @@ from sharpwave.algorithms.detectors.salience import Peaks
 from sharpwave.algorithms.detectors.spline import Shape, SplineFit, fit_spline
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore
-from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel, Recording, Span
 
@@ -31,7 +30,7 @@ CURVE_WIDTHS = (20, 30, 40, 50, 60, 70, 80, 100, 120, 140, 170, 200)
 """The durations of the spike, in ms, among which the one with most events is chosen."""
 
 _WIDTHS = (30, 50, 80, 120, 200)
-_BAND = Band(200, 3, 40, notch=True)
+_BAND = salience.BAND
 _SHOWN = (0.3, 0.6)  # seconds before and after the peak
 _SURVEY = (20, 60.0)  # how many stretches choose the scale, and their seconds
 
@@ -89,7 +88,7 @@ class _Verdict:
 
     @property
     def failures(self) -> Integers:
-        return np.sum([~met for met in self.met.values()], axis=0) + 2 * ~self.shaped
+        return np.asarray(np.sum([~met for met in self.met.values()], axis=0) + 2 * ~self.shaped)
 
 
 class Fpcm(Detector):
@@ -157,7 +156,7 @@ class Fpcm(Detector):
         named = np.array([(known[row].label,) == event.channels[:1] for row in peaks.rows])
         faint = peaks.strength < min(self.settings["salience"], 0.7 * peaks.strength.max())
         cost = 100 * ~named + 10 * faint + failures + 1 / (1 + strength)
-        scale, best = np.unravel_index(np.nanargmin(cost), cost.shape)
+        scale, best = divmod(int(np.nanargmin(cost)), cost.shape[1])
         row, at, shape = peaks.rows[best], peaks.samples[best], self._shape(widths[scale])
         offsets = np.arange(-round(_SHOWN[0] * chunk.rate), round(_SHOWN[1] * chunk.rate) + 1)
         curve = np.full(len(offsets), np.nan)
@@ -166,7 +165,7 @@ class Fpcm(Detector):
         )
         passing = peaks[(failures == 0).any(axis=0)]
         count = len(salience.companions(passing, np.array([at]), self._lag)[0])
-        reasons = self._reasons(verdicts[scale], int(best), peaks, widths[scale])
+        reasons = self._reasons(verdicts[scale], best, peaks, widths[scale])
         name, least = self._least_channels(data, known, np.array([at]))
         reasons.append(Reason(self._sentence(name, least[0]), count >= least[0], str(count)))
         times = (offsets + at - sample) / chunk.rate

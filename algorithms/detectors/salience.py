@@ -13,8 +13,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.detectors.contract import THRESHOLD, Chunk, Scan
 from sharpwave.algorithms.detectors.running import read_chunk
+from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.events import Event, subtract_spans
 from sharpwave.algorithms.signals.recording import Channel, Recording, Span
+
+BAND = Band(200, 3, 40, notch=True)
+"""FPCM's band, which its baselines share."""
+
+CANDIDATE = 0.6
+"""The share of a baseline's threshold down to which candidates are kept."""
 
 MARGIN = 6.0
 """Seconds that hold the background of an event and of its rivals."""
@@ -114,7 +121,7 @@ def companions(peaks: Peaks, samples: Integers, lag: int) -> list[list[int]]:
 def confidence(strength: Floats, threshold: float) -> Floats:
     """Rises with a positive strength, passes `THRESHOLD` at `threshold`, and never reaches 1."""
     cubed = (np.asarray(strength, float) / threshold) ** 3
-    return cubed / (cubed + (1 - THRESHOLD) / THRESHOLD)
+    return np.asarray(cubed / (cubed + (1 - THRESHOLD) / THRESHOLD))
 
 
 def as_events(

@@ -83,7 +83,7 @@ def read_band(
         piece = piece - piece[:, :1]  # a large offset would cost float32 its precision
         if (padding := (low - origin * step, end * step - high)) != (0, 0):
             piece = np.pad(piece, ((0, 0), padding), mode="reflect")
-        filtered = _convolve(_decimate(piece, step), kernel)
+        filtered = convolve(_decimate(piece, step), kernel)
         out[rows, inside] = _interpolate(filtered, wanted[inside] - origin)
     return out
 
@@ -101,7 +101,7 @@ def _kernel(rate: float, low: float, high: float, notch: bool) -> Floats:
     return np.asarray(kernel - taper * kernel.sum() / taper.sum(), np.float32)
 
 
-def _convolve(data: Floats, kernel: Floats) -> Floats:
+def convolve(data: Floats, kernel: Floats) -> Floats:
     from scipy import fft
 
     # What wraps round lands in the margins that the caller discards.
