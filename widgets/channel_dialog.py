@@ -7,7 +7,6 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import (
     QAbstractItemView,
-    QDialog,
     QGridLayout,
     QHBoxLayout,
     QMenu,
@@ -21,7 +20,8 @@ from PyQt6.QtWidgets import (
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.algorithms.signals.scales import KIND_NAMES
 from sharpwave.algorithms.signals.traces import Trace
-from sharpwave.widgets.small_dialogs import ok_cancel, sentence
+from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.text import plain_label
 
 
 class _List(QWidget):
@@ -73,7 +73,7 @@ class _List(QWidget):
             self._items[row].setText(column + 1, options.get(value, str(value)))
 
 
-class ChannelDialog(QDialog):
+class ChannelDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
@@ -82,8 +82,7 @@ class ChannelDialog(QDialog):
         hidden: Collection[str],
         gains: Sequence[float],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Channels")
+        super().__init__(parent, "Channels", "Apply")
         self.resize(820, 560)
         self._channels, self._traces = channels, traces
         self.stored = _List(
@@ -99,15 +98,16 @@ class ChannelDialog(QDialog):
             },
             [(trace.label, trace.label not in hidden, trace.gain) for trace in traces],
         )
-        grid = QGridLayout(self)
+        grid = QGridLayout()
         grid.setHorizontalSpacing(16)
         grid.addWidget(
-            sentence("Type and state also decide what references and detectors use."), 0, 0
+            plain_label("Type and state also decide what references and detectors use."), 0, 0
         )
-        grid.addWidget(sentence("Visibility and gain change only the display."), 0, 1)
+        grid.addWidget(plain_label("Visibility and gain change only the display."), 0, 1)
         grid.addWidget(self.stored, 1, 0)
         grid.addWidget(self.displayed, 1, 1)
-        grid.addWidget(ok_cancel(self), 2, 0, 1, 2)
+        self.body.addLayout(grid)
+        self.stored.tree.setFocus()
 
     def corrections(self) -> Iterator[tuple[int, dict[str, Any]]]:
         for index, (channel, values) in enumerate(

@@ -7,6 +7,8 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QActionGroup
 from PyQt6.QtWidgets import QComboBox, QMenu
 
+from sharpwave.widgets.text import menu_text
+
 
 class Choice(QComboBox):
     """It never takes the keyboard from the traces: the keyboard's way to it is its menu."""
@@ -50,7 +52,7 @@ class Choice(QComboBox):
             self._group.removeAction(old)
             old.deleteLater()
         for text in self._options:
-            action = self._group.addAction(text.replace("&", "&&"))
+            action = self._group.addAction(menu_text(text))
             assert action is not None
             action.setCheckable(True)
             action.setChecked(text == self.currentText())

@@ -7,7 +7,6 @@ from itertools import pairwise
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import (
     QAbstractItemView,
-    QDialog,
     QDialogButtonBox,
     QFormLayout,
     QGridLayout,
@@ -20,12 +19,13 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from sharpwave.widgets.small_dialogs import ok_cancel, sentence
+from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.text import plain_label
 
 _PAIR = Qt.ItemDataRole.UserRole
 
 
-class MontageEditor(QDialog):
+class MontageEditor(Dialog):
     """`channels` maps what is shown for each channel to its name in a montage, and `references`
     does so for the references that are no channel. The `taken` names cannot be used.
     """
@@ -39,8 +39,7 @@ class MontageEditor(QDialog):
         references: Mapping[str, str],
         taken: Collection[str],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Your own montage")
+        super().__init__(parent, "Your own montage", "Save")
         self.resize(740, 560)
         self._names, self._taken = {**channels, **references}, taken
         self._shown = {name: text for text, name in self._names.items()}
@@ -53,15 +52,14 @@ class MontageEditor(QDialog):
         for several in (self.active, self.rows):
             several.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.rows.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
-        self._hint = sentence(
+        self._hint = plain_label(
             "Choose channels and a reference, then Add. Add as chain links the channels in the "
             "order you chose them. A new name saves a copy."
         )
-        buttons = ok_cancel(self)
         self._delete = self._button("Delete this montage", self._delete_montage)
-        buttons.addButton(self._delete, QDialogButtonBox.ButtonRole.ResetRole)
+        self.buttons.addButton(self._delete, QDialogButtonBox.ButtonRole.ResetRole)
 
-        form, tools, grid = QFormLayout(), QVBoxLayout(), QGridLayout(self)
+        form, tools, grid = QFormLayout(), QVBoxLayout(), QGridLayout()
         form.addRow("&Name", self.name)
         actions: list[tuple[str, Callable[[], None]]] = [
             ("&Add", self.add),
@@ -87,7 +85,8 @@ class MontageEditor(QDialog):
             grid.addWidget(box, 2, column)
         grid.addLayout(tools, 2, 2)
         grid.addWidget(self._hint, 3, 0, 1, 4)
-        grid.addWidget(buttons, 4, 0, 1, 4)
+        self.body.addLayout(grid)
+        self.name.setFocus()
 
     def show_montage(self, name: str, pairs: Sequence[Sequence[str]], stored: bool) -> None:
         self.name.setText(name)

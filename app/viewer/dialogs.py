@@ -15,6 +15,7 @@ from sharpwave.algorithms.signals.montages_scalp import AVERAGE_REFERENCE, LAPLA
 from sharpwave.algorithms.signals.scales import KIND_NAMES
 from sharpwave.algorithms.signals.traces import short_name
 from sharpwave.app.viewer.rows import GAINS
+from sharpwave.widgets.text import menu_text
 
 if TYPE_CHECKING:
     from sharpwave.app.viewer.viewer import Viewer
@@ -99,7 +100,7 @@ def edit_montages(viewer: "Viewer") -> None:
 
 
 def go_to_time(viewer: "Viewer") -> None:
-    from sharpwave.widgets.small_dialogs import TimeDialog
+    from sharpwave.widgets.time_dialog import TimeDialog
 
     assert viewer.recording is not None
     dialog = TimeDialog(
@@ -109,7 +110,7 @@ def go_to_time(viewer: "Viewer") -> None:
 
 
 def calibrate(viewer: "Viewer") -> None:
-    from sharpwave.widgets.small_dialogs import CalibrationDialog
+    from sharpwave.widgets.calibration_dialog import CalibrationDialog
 
     screen = viewer.screen()
     assert screen is not None
@@ -168,7 +169,7 @@ def print_page(viewer: "Viewer") -> None:
 
 def _open(dialog: QDialog, accepted: Callable[[], object]) -> None:
     dialog.accepted.connect(accepted)
-    dialog.finished.connect(dialog.deleteLater)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
 
 
@@ -180,7 +181,7 @@ def _set_row(viewer: "Viewer", label: str, shown: bool, gain: float) -> None:
 def _entry(
     menu: QMenu, text: str, callback: Callable[[], object], checked: bool | None = None
 ) -> None:
-    action = menu.addAction(text.replace("&", "&&"))
+    action = menu.addAction(menu_text(text))
     assert action is not None
     action.setCheckable(checked is not None)
     action.setChecked(bool(checked))
@@ -188,6 +189,6 @@ def _entry(
 
 
 def _submenu(menu: QMenu, title: str) -> QMenu:
-    submenu = QMenu(title.replace("&", "&&"), menu)
+    submenu = QMenu(menu_text(title), menu)
     menu.addMenu(submenu)
     return submenu

@@ -44,11 +44,12 @@ def draw_page(
     montage: str | None = None,
     scales: Mapping[str, Scale] = DEFAULT_SCALES,
     overlays: Overlays | None = None,
+    anonymous: bool = False,
 ) -> None:
     """Read a page and paint it into `box`, in the light theme, from any thread.
 
     Millimetres are those of the painter's device. Of a long montage, the rows round the selected
-    event's strongest channel are shown.
+    event's strongest channel are shown. If `anonymous`, the ruler has elapsed time and no date.
     """
     overlays = overlays or Overlays()
     montages = list_montages(recording.channels)
@@ -73,7 +74,7 @@ def draw_page(
         colours=theme("light"),
         family=family,
         channels=recording.channels,
-        clock=Clock(recording.start_time),
+        clock=Clock(None if anonymous else recording.start_time),
         gaps=recording.gaps,
         duration=recording.duration,
     )
