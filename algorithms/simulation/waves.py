@@ -72,7 +72,7 @@ class Discharge:
 
     def _spike(self, times: Floats) -> Floats:
         width = self.width
-        return (
+        return np.asarray(
             1.08 * bump(times, 0.26 * width, 0.36 * width, 1.5)
             - 0.12 * bump(times + 0.55 * width, 0.3 * width, 0.25 * width)
             - 0.42 * bump(times - 0.65 * width, 0.35 * width, 0.55 * width)

@@ -76,7 +76,7 @@ class Clusterer:
             nearer = (points - (one + other) / 2) @ (other - one) > 0
             if nearer.any() and not nearer.all():
                 second = nearer
-        return second
+        return np.asarray(second)
 
     def _learn(self, events: Floats, progress: Progress) -> Floats:
         from scipy.cluster.hierarchy import fcluster, linkage

@@ -31,7 +31,7 @@ def name_focus(channels: Sequence[Channel], sizes: Floats) -> Focus:
     on_scalp = abs(sizes[kinds == "eeg"]).max(initial=0) >= _VISIBLE
     kind = "eeg" if on_scalp and not np.isin(kinds, MEG_KINDS).any() else kinds[abs(sizes).argmax()]
     sizes = np.where(kinds == kind, sizes, 0)
-    signed = kind == "eeg" and not channels[abs(sizes).argmax()].reference
+    signed = kind == "eeg" and not channels[int(abs(sizes).argmax())].reference
     # An IED is negative on the scalp; the positive pole of its dipole does not name it.
     positive = signed and -sizes.min() < _SHARED * sizes.max()
     sizes = sizes * (1 if positive else -1) if signed else abs(sizes)

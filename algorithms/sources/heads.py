@@ -79,6 +79,7 @@ def _good(recording: Recording, kinds: Sequence[str]) -> list[int]:
 def _eeg_head(recording: Recording, progress: Progress) -> Head:
     scalp = {index: recording.channels[index] for index in _good(recording, ("eeg",))}
     used = {i: one for i, one in scalp.items() if one.position and not one.reference}
+    mixing: Floats
     if len(used) >= _FEWEST_CHANNELS:
         places = channel_positions(list(used.values()))
         sphere, mixing = _plausible(fit_sphere(places)), np.eye(len(used))

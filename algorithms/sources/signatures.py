@@ -22,7 +22,7 @@ def signatures(snippets: Snippets, onsets: Floats, progress: Progress = ignore) 
     if len(in_space) > _MOST_PATTERNS:
         sample = snippets.read(spread(onsets, _SAMPLE), part(progress, 0, 0.1))
         peaks = directions(in_space @ (sample @ in_time[:, abs(snippets.times) < 0.06]))
-        in_space = leading_patterns(peaks, _MOST_PATTERNS) @ in_space
+        in_space = (leading_patterns(peaks, _MOST_PATTERNS) @ in_space).astype(np.float32)
     out = np.empty((len(onsets), len(in_space), len(in_time)), np.float32)
     done = 0
     for batch in snippets.batches(onsets, part(progress, 0.1, 1)):
@@ -33,7 +33,8 @@ def signatures(snippets: Snippets, onsets: Floats, progress: Progress = ignore) 
 
 def spread(values: Array, most: int) -> Array:
     """At most so many of the values, taken evenly from first to last."""
-    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
+    places = np.linspace(0, len(values) - 1, min(most, len(values)))
+    return np.asarray(values[places.round().astype(int)])
 
 
 def directions(matrices: Floats) -> Floats:

@@ -116,4 +116,4 @@ def _maxima(likeness: Floats, least: float) -> Integers:
 
     highest = maximum_filter1d(likeness, 2 * round(_APART * _BAND.rate) + 1)
     found = np.flatnonzero((likeness >= least) & (likeness == highest))
-    return found[(found >= -_OFFSETS[0]) & (found < len(likeness) - _OFFSETS[-1])]
+    return np.asarray(found[(found >= -_OFFSETS[0]) & (found < len(likeness) - _OFFSETS[-1])])
