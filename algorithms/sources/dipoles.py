@@ -12,6 +12,8 @@ from sharpwave.algorithms.sources.rap_music import rap_music, summit
 from sharpwave.algorithms.sources.signatures import directions, leading_patterns, spread, whitener
 from sharpwave.algorithms.sources.snippets import Snippets
 
+MOST_EVENTS = 300
+
 _WINDOW = (-0.02, 0.03)
 _RATE = 200.0
 _SHRINKAGE = 0.1
@@ -63,8 +65,8 @@ class Localiser:
         self._noise = float(np.median(np.linalg.norm(windows, 2, axis=(1, 2))))
 
     def each(self, peaks: Floats, progress: Progress = ignore) -> list[Dipole]:
-        """The dipoles of each event, usually one or two."""
-        dipoles = []
+        """The dipoles of each event, usually one or two; of at most 300, spread evenly."""
+        dipoles, peaks = [], spread(np.sort(peaks), MOST_EVENTS)
         for index, peak in enumerate(peaks.tolist()):
             progress(index / len(peaks))
             dipoles += self.average(np.array([peak]))

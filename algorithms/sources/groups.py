@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore, part
+from sharpwave.algorithms.signals.events import nearest
 from sharpwave.algorithms.signals.recording import Channel, Recording
 from sharpwave.algorithms.sources.clustering import Clusterer
 from sharpwave.algorithms.sources.foci import Focus, name_focus
@@ -47,16 +49,27 @@ class Summary:
     """A group's `average`, channels × `times`, of `count` members, in SI units.
 
     `rows` are the channels that show it best, and `members` is some members × rows × `times`.
-    `gains` put channels of different kinds on one scale. Scalp channels are against their average.
+    `gains` put channels of different kinds on one scale. `reference` is a caption for the rows.
     """
 
     channels: Sequence[Channel]
     times: Floats
     average: Floats
     count: int
-    rows: Sequence[int]
+    rows: list[int]
     members: Floats
     gains: Floats
+    reference: str
+
+    @cached_property
+    def row_factors(self) -> Floats:
+        """Rows × 1: they bring a typical member's peak to 1, and each kind of channel near it."""
+        gains = self.gains[self.rows]
+        peaks = abs(self.members[:, :, abs(self.times) < 0.1]).max(axis=2)
+        sizes = np.median(peaks, axis=0) * gains
+        kinds = np.array([self.channels[row].kind for row in self.rows])
+        largest = np.array([sizes[kinds == kind].max() for kind in kinds])
+        return np.asarray(gains / np.where(largest > 0, largest, 1))[:, None]
 
     @property
     def field(self) -> Floats:
@@ -74,18 +87,24 @@ class Grouper:
         self._display = Snippets(recording, self.channels, _DISPLAY_RATE)
         self._clusterer = Clusterer(self._snippets.times)
 
-    def group(self, onsets: Floats, progress: Progress = ignore) -> list[Group]:
-        """Every event in one group. The largest comes first, and `UNSORTED`, if any, last."""
+    def group(
+        self, onsets: Floats, progress: Progress = ignore, known: Sequence[Group] = ()
+    ) -> list[Group]:
+        """Every event in one group. The largest comes first, and `UNSORTED`, if any, last.
+
+        Events of a `known` group stay together, and are joined by the others that are like them.
+        """
         if not len(onsets):
             return []
         onsets = np.sort(onsets)
         events = signatures(self._snippets, onsets, part(progress, 0, 0.6))
         found = self._clusterer.cluster(events, part(progress, 0.6, 0.95))
-        everything = Group(UNSORTED, onsets, onsets + found.lags / self._snippets.rate)
+        fresh = Group(UNSORTED, onsets, onsets + found.lags / self._snippets.rate)
+        labels, everything = _keep_known(found.labels, fresh, known)
         order, groups = np.argsort(found.likeness, kind="stable"), []
-        for label in np.unique(found.labels).tolist():
+        for label in np.unique(labels).tolist():
             progress(0.95)
-            members = everything.only(order[found.labels[order] == label])
+            members = everything.only(order[labels[order] == label])
             groups.append(members if label < 0 else self.named(members))
         return sorted(groups, key=lambda group: (group.focus == UNSORTED, -len(group)))
 
@@ -122,10 +141,33 @@ class Grouper:
         named = [channel.label in group.focus.labels[:2] for channel in display.channels]
         rows = np.lexsort((sizes, named))[::-1][:_ROWS].tolist()
         overlaid = spread(members, _OVERLAID)[:, rows]
+        reference = "Average ref." if display.averaged[rows].any() else ""
         return Summary(
-            display.channels, display.times, average, len(members), rows, overlaid, gains
+            display.channels, display.times, average, len(members), rows, overlaid, gains, reference
         )
 
     def traces(self, peaks: Floats, summary: Summary, progress: Progress = ignore) -> Floats:
         """Any members as `summary.members` shows them."""
         return self._display.read(peaks, progress)[:, summary.rows]
+
+
+def _keep_known(labels: Integers, fresh: Group, known: Sequence[Group]) -> tuple[Integers, Group]:
+    """Each fresh cluster's newcomers go where most of its known events already are."""
+    homes, peaks = np.full(len(fresh), -1), fresh.peaks.copy()
+    for number, group in enumerate(known):
+        if group.focus != UNSORTED:
+            order = group.onsets.argsort()
+            places = nearest(group.onsets[order], fresh.onsets)
+            homes[places >= 0] = number
+            peaks[places >= 0] = group.peaks[order][places[places >= 0]]
+    placed = homes >= 0
+    for label in np.unique(labels[labels >= 0]).tolist():
+        cluster = labels == label
+        if (cluster & placed).any():
+            home = np.bincount(homes[cluster & placed]).argmax()
+            shifts = (peaks - fresh.peaks)[cluster & placed & (homes == home)]
+            peaks[cluster & ~placed] += np.median(shifts)
+        else:
+            home = len(known) + label
+        homes[cluster & ~placed] = home
+    return homes, Group(fresh.focus, fresh.onsets, peaks)

@@ -1,0 +1,45 @@
+"""A reader's groups as they are kept in the review."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sharpwave.algorithms.sources.foci import Focus
+from sharpwave.algorithms.sources.groups import Group
+
+_TICKS = 1e6  # whole microseconds keep 20,000 events short and exact in JSON
+
+
+def groups_key(reader: str) -> str:
+    return f"groups/{reader}"
+
+
+def picked_key(reader: str) -> str:
+    """The key of the onsets that the reader has picked out of their groups."""
+    return f"picked/{reader}"
+
+
+def pack_groups(groups: Sequence[Group]) -> list[dict[str, Any]] | None:
+    return [
+        {
+            "name": group.focus.name,
+            "labels": list(group.focus.labels),
+            "side": group.focus.side,
+            "onsets": np.rint(group.onsets * _TICKS).astype(np.int64).tolist(),
+            "lags": np.rint((group.peaks - group.onsets) * _TICKS).astype(np.int64).tolist(),
+        }
+        for group in groups
+        if len(group)
+    ] or None
+
+
+def unpack_group(stored: Mapping[str, Any]) -> Group:
+    onsets = np.array(stored["onsets"], float) / _TICKS
+    focus = Focus(stored["name"], tuple(stored["labels"]), stored["side"])
+    return Group(focus, onsets, onsets + np.array(stored["lags"], float) / _TICKS)
+
+
+def stored_groups(values: Mapping[str, Any], reader: str) -> list[Group]:
+    """From a review's `values`."""
+    return [unpack_group(stored) for stored in values.get(groups_key(reader)) or ()]
