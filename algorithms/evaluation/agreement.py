@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Integers
+from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.evaluation.matching import match_events
 from sharpwave.algorithms.signals.events import IED, REJECTED, Mark, in_spans
 from sharpwave.algorithms.signals.recording import Span
 
 _LEVELS = 6  # rejected, then 1 to 5
+_DRAWS = 2000
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,25 @@ def score_table(verdicts: Sequence[Verdicts]) -> Integers:
 
 def weighted_kappa(verdicts: Sequence[Verdicts]) -> float:
     """Cohen's kappa with quadratic weights; NaN where chance alone could not disagree."""
+    return float(_kappa(score_table(verdicts)))
+
+
+def kappa_interval(verdicts: Sequence[Verdicts]) -> tuple[float, float]:
+    """The 95% percentile interval of `weighted_kappa`, from a seeded bootstrap of the moments."""
     table = score_table(verdicts)
-    cost = np.subtract.outer(np.arange(_LEVELS), np.arange(_LEVELS)) ** 2
-    by_chance = int(table.sum(axis=1) @ cost @ table.sum(axis=0))
-    return 1 - len(verdicts) * int((cost * table).sum()) / (by_chance or np.nan)
+    if np.isnan(_kappa(table)):
+        return np.nan, np.nan
+    shares = table.ravel() / len(verdicts)
+    draws = np.random.default_rng(0).multinomial(len(verdicts), shares, _DRAWS)
+    low, high = np.nanpercentile(_kappa(draws.reshape(-1, *table.shape)), [2.5, 97.5])
+    return float(low), float(high)
+
+
+def _kappa(tables: Integers) -> Floats:
+    cost = np.subtract.outer(np.arange(_LEVELS), np.arange(_LEVELS)) ** 2.0
+    by_chance = np.einsum("...i,ij,...j", tables.sum(axis=-1), cost, tables.sum(axis=-2))
+    observed = tables.sum(axis=(-2, -1)) * (cost * tables).sum(axis=(-2, -1))
+    return np.asarray(1 - observed / np.where(by_chance > 0, by_chance, np.nan))
 
 
 def disagreements(verdicts: Sequence[Verdicts]) -> list[Verdicts]:

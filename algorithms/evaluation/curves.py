@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
-from sharpwave.algorithms.evaluation.matching import close_pairs, match_events
+from sharpwave.algorithms.evaluation.matching import Timeline
 from sharpwave.algorithms.signals.events import (
     IED,
     REJECTED,
@@ -62,7 +62,7 @@ class Curve:
 
 
 def detection_curve(
-    events: Sequence[Event],
+    events: Sequence[Event] | Timeline,
     marks: Sequence[Mark],
     reviewed: Sequence[Span],
     *,
@@ -76,15 +76,17 @@ def detection_curve(
     a second detection inside one marked span. A mark without a score is a target.
     """
     marks = [mark for mark in marks if mark.kind == kind and mark.score != REJECTED]
-    events = sorted((e for e in events if e.kind == kind), key=lambda event: -event.confidence)
-    wanted = in_spans(np.array([mark.onset for mark in marks]), reviewed)
+    if not isinstance(events, Timeline):
+        events = Timeline.of([event for event in events if event.kind == kind])
+    events, truth = events.only(np.argsort(-events.confidences, kind="stable")), Timeline.of(marks)
+    wanted = in_spans(truth.onsets, reviewed)
     wanted &= np.array([(mark.score or least_score) >= least_score for mark in marks], bool)
-    partners = match_events(events, marks, within, in_order=True)
+    partners = events.match(truth, within, in_order=True)
     hit = np.append(wanted, False)[partners]
-    false = (partners < 0) & in_spans(np.array([event.onset for event in events]), reviewed)
+    false = (partners < 0) & in_spans(events.onsets, reviewed)
     if kind != IED:
-        false[[own for own, _, _ in close_pairs(events, marks, within)]] = False
-    confidence = np.array([event.confidence for event in events])[hit | false]
+        false[events.pairs(truth, within)[0]] = False
+    confidence = events.confidences[hit | false]
     minutes = sum(stop - start for start, stop in merge_spans(reviewed)) / 60
     return _curve(confidence, hit[hit | false], false[hit | false], int(wanted.sum()), minutes)
 

@@ -1,3 +1,5 @@
+from itertools import chain
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,11 +9,12 @@ from sklearn.metrics import average_precision_score, cohen_kappa_score
 from sharpwave.algorithms.evaluation.agreement import (
     Verdicts,
     disagreements,
+    kappa_interval,
     pair_verdicts,
     weighted_kappa,
 )
 from sharpwave.algorithms.evaluation.curves import detection_curve, pool_curves
-from sharpwave.algorithms.evaluation.matching import match_events, pool_runs, vote
+from sharpwave.algorithms.evaluation.matching import Timeline, match_events, pool_runs
 from sharpwave.algorithms.signals.events import SEIZURE, Event, Mark
 
 event_lists = st.lists(st.integers(0, 100).map(lambda step: Event(step / 32)), max_size=20)
@@ -42,10 +45,42 @@ def test_runs_pool_and_vote():
         [Event(1.05, confidence=0.9), Event(9)],
         [Event(1.02, confidence=0.7), Event(5.03)],
     ]
-    found = [(finding.event.onset, set(finding.runs)) for finding in pool_runs(runs)]
-    assert found == [(1.05, {0, 1, 2}), (5, {0, 2}), (9, {1})]
-    votes = [(event.onset, event.confidence) for event in vote(runs, 2)]
-    assert votes == [(1.05, 1), (5, pytest.approx(5 / 6))]
+    pool = pool_runs([Timeline.of(run) for run in runs])
+    assert pool.onsets.tolist() == [1.05, 5, 9]
+    assert pool.members.tolist() == [[0, 0, 0], [1, -1, 1], [-1, 1, -1]]
+    assert pool.leaders.tolist() == [1, 0, 1]
+    for least in (1, 2, 3):
+        confidences = pool.vote(least)
+        assert (confidences >= 0.5).tolist() == [votes >= least for votes in (3, 2, 1)]
+        assert 1 >= confidences[0] > confidences[1] > confidences[2] >= 0
+
+
+sure_events = st.builds(
+    lambda step, sureness: Event(step / 32, confidence=sureness / 8),
+    st.integers(0, 60),
+    st.integers(4, 8),
+)
+
+
+@given(st.lists(st.lists(sure_events, max_size=15), max_size=4))
+def test_pooling_equals_taking_the_surest_event_again_and_again(runs):
+    expected = []
+    for event in sorted(chain(*runs), key=lambda event: (-event.confidence, event.onset)):
+        if all(abs(event.onset - onset) > 0.1 for onset in expected):
+            expected.append(event.onset)
+    pool = pool_runs([Timeline.of(run) for run in runs])
+    assert pool.onsets.tolist() == sorted(expected)
+    assert pool.found.tolist() == [
+        [any(abs(event.onset - onset) <= 0.1 for event in run) for run in runs]
+        for onset in sorted(expected)
+    ]
+
+
+def test_a_seizure_in_pieces_is_pooled_once_and_matches_no_ied():
+    pieces = [Event(onset, 10, SEIZURE) for onset in (95, 130)]
+    pool = pool_runs([Timeline.of(pieces), Timeline.of([Event(100, 60, SEIZURE, (), 0.6)])])
+    assert (pool.onsets.tolist(), pool.found.tolist()) == ([100], [[True, True]])
+    assert match_events([Event(100), *pieces], [Mark(135, 1, SEIZURE)]).tolist() == [-1, -1, 0]
 
 
 def test_a_curve_counts_reviewed_time_only():
@@ -89,6 +124,9 @@ def test_kappa_equals_scikit_learn():
     verdicts = [Verdicts(0, a, b) for a, b in zip(first, second, strict=True)]
     expected = cohen_kappa_score(first, second, weights="quadratic")
     assert weighted_kappa(verdicts) == pytest.approx(expected)
+    resampled = [rng.integers(0, 100, 100) for _ in range(300)]
+    kappas = [weighted_kappa([verdicts[index] for index in rows]) for rows in resampled]
+    assert kappa_interval(verdicts) == pytest.approx(np.percentile(kappas, [2.5, 97.5]), abs=0.02)
 
 
 def test_silence_is_a_rejection_only_in_reviewed_time():
