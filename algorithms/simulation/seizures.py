@@ -64,7 +64,7 @@ def simulate_seizures(seed: int = 0, minutes: float = 15.0, *, rate: float = 200
         foci[seizure.focus] = position
         own = scalp_fields(sheet, position[None], moment[None])[0]
         closeness = (directions @ unit(position - HEAD_CENTRE) + 1) / 2
-        times = sheet.around(0, 1.4 * length)
+        times = sheet.around(0, 2.2 * length)
         sheet.add(onset, times, _ictal(sheet, seizure, times / length, own, fields, closeness))
         sheet.mark(onset, SEIZURE, seizure.focus, duration=length, channels=sheet.strongest(own))
     for onset in sheet.moments(round(8 * minutes)):
@@ -90,6 +90,7 @@ def _ictal(
     growth[0] = 0.3 + 0.7 * growth[0]
     growth *= np.clip((1 - age) / 0.02, 0, 1) * np.clip(age / 0.01, 0, 1)
     growth *= np.exp(0.25 * waves.rhythm(rng, len(joins), *shape, 0, 0.5))
-    signal = -seizure.volts * np.vstack([own, fields]).T @ (sizes * growth * course)
-    slowing = waves.rhythm(rng, 1, *shape, 1.5, 1) * waves.bump(age - 1.02, 0.02, 0.18)
-    return np.asarray(signal + 15e-6 * own[:, None] * slowing)
+    # Every patch that took part is slow afterwards, for about as long as the seizure lasted.
+    slowing = waves.rhythm(rng, len(joins), *shape, 1.5, 1) * waves.bump(age - 1.02, 0.02, 0.5)
+    sources = sizes * (15e-6 * slowing - seizure.volts * growth * course)
+    return np.asarray(np.vstack([own, fields]).T @ sources)

@@ -1,0 +1,205 @@
+"""The detector that learns a patient's seizures from marked spans."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.detectors.contract import Chunk, Component, Detector, Example, Model, Scan
+from sharpwave.algorithms.detectors.npls_epochs import (
+    BAND,
+    DURING,
+    Epochs,
+    epoch_features,
+    read_epochs,
+    typical_level,
+    unit_gain,
+)
+from sharpwave.algorithms.detectors.npls_spans import FAINTEST, confidence, join_steps, score
+from sharpwave.algorithms.detectors.parameters import Parameter
+from sharpwave.algorithms.detectors.running import input_channels, scan_spans
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.features.seizure_classifiers import (
+    LEAST_VIP,
+    MOST_COMPONENTS,
+    EpochClassifier,
+    NplsClassifier,
+    UnfoldedSvm,
+)
+from sharpwave.algorithms.features.seizures import EPOCH, FEATURES, STEP
+from sharpwave.algorithms.progress import Progress, ignore, part
+from sharpwave.algorithms.signals.events import SEIZURE, Event
+from sharpwave.algorithms.signals.recording import Recording
+
+METHODS = {
+    "npls-vip": "N-PLS and LDA, selected features",
+    "npls": "N-PLS and LDA",
+    "svm": "RBF SVM",
+}
+
+_LISTED = 4  # channels named in an event
+
+
+class Npls(Detector):
+    name = "npls"
+    title = "Seizures (N-PLS)"
+    summary = "Learns this patient's seizures from the spans you mark, in one recording or several."
+    finds = SEIZURE
+    learns = True
+    parameters = (
+        Parameter(
+            "method",
+            "npls-vip",
+            "Method",
+            "N-PLS on the features that matter, N-PLS on all seven, or the SVM baseline.",
+            choices=tuple(METHODS),
+        ),
+        Parameter("epoch", EPOCH, "Epoch", "No longer than the seizures.", "s", 2, 30),
+        Parameter(
+            "components",
+            0,
+            "Components",
+            "0 chooses by cross-validation.",
+            low=0,
+            high=MOST_COMPONENTS,
+        ),
+        Parameter(
+            "least_vip", LEAST_VIP, "Least importance", "The VIP that keeps a feature.", "", 0, 2
+        ),
+        Parameter(
+            "shortest", 10.0, "Shortest seizure", "Briefer spans are only candidates.", "s", 1, 120
+        ),
+    )
+
+    @property
+    def epoch(self) -> float:
+        return float(round(self.settings["epoch"] / STEP) * STEP)
+
+    def estimator(self, method: str | None = None) -> EpochClassifier:
+        """The unfitted classifier of these settings, or of another of `METHODS`."""
+        method = method or self.settings["method"]
+        if method == "svm":
+            return UnfoldedSvm()
+        least = self.settings["least_vip"] if method == "npls-vip" else 0
+        return NplsClassifier(self.settings["components"] or None, least)
+
+    def fit(self, examples: Sequence[Example], progress: Progress = ignore) -> Model:
+        epochs = read_epochs(examples, self.epoch, part(progress, 0, 0.5))
+        labels = epochs.phases == DURING
+        learned = self.estimator().fit(
+            epochs.tensor, labels, folds=epochs.folds(labels), progress=part(progress, 0.5, 1)
+        )
+        arrays = {name[:-1]: value for name, value in vars(learned).items() if name.endswith("_")}
+        scaled = np.nan_to_num(epochs.tensor - learned.centre_) * learned.gain_
+        arrays |= {
+            "neighbours": epochs.neighbours,
+            "level": np.array(epochs.level),
+            "usual": scaled[~labels].mean(axis=0),
+            "change": scaled[labels].mean(axis=0) - scaled[~labels].mean(axis=0),
+        }
+        del arrays["g_means"]
+        channels = [examples[0].recording.channels[index] for index in examples[0].channels]
+        return Model(self.name, self.settings, channels, arrays, _facts(epochs, learned))
+
+    def prepare(
+        self, recording: Recording, channels: Sequence[int], model: Model | None, progress: Progress
+    ) -> Scan:
+        shortest = self.settings["shortest"]
+        return replace(
+            self._steps(recording, channels, model, FAINTEST),
+            join=lambda steps: join_steps(steps, recording, self.epoch, shortest),
+        )
+
+    def trend(self, recording: Recording, model: Model, progress: Progress = ignore) -> Floats:
+        """The score of the epoch centred on every half second; NaN where there is none.
+
+        It is near -1 in typical background and +1 in a typical seizure.
+        """
+        scan = self._steps(recording, input_channels(self, recording, None, model), model, -np.inf)
+        values = np.full(int(recording.duration / STEP) + 1, np.nan, np.float32)
+        for steps in scan_spans(scan, recording, [(0, recording.duration)], progress):
+            at = [round(step.onset / STEP) for step in steps]
+            values[at] = score(np.array([step.confidence for step in steps]))
+        return values
+
+    def components(self, model: Model) -> Sequence[Component]:
+        self._restored(model)
+        order = np.argsort(-model.arrays.get("vip", np.ones(len(FEATURES))), kind="stable")
+        return [
+            Component(f"{FEATURES[row]}: change in a seizure", field=model.arrays["change"][row])
+            for row in order
+            if "kept" not in model.arrays or model.arrays["kept"][row]
+        ]
+
+    def _restored(self, model: Model) -> EpochClassifier:
+        learned, arrays = self.estimator(), model.arrays
+        vars(learned).update({f"{name}_": value for name, value in arrays.items()})
+        shape = len(FEATURES), len(model.channels)
+        try:
+            pairs = arrays["neighbours"]
+            whole = (
+                all(np.isfinite(value).all() for value in arrays.values())
+                and all(arrays[name].shape == shape for name in ("gain", "usual", "change"))
+                and all(arrays[name].shape == shape[:1] for name in {"vip", "kept"} & set(arrays))
+                and learned.decision_function(np.zeros((1, *shape))).shape == (1,)
+                and arrays["level"].item() >= 0
+                and (pairs.dtype.kind, pairs.shape[1:]) == ("i", (2,))
+                and 0 <= pairs.min(initial=0) <= pairs.max(initial=0) < shape[1]
+            )
+        except (AttributeError, KeyError, TypeError, ValueError):
+            whole = False
+        if not whole:
+            raise SharpwaveError("The seizure model is damaged: train it again.")
+        return learned
+
+    def _steps(
+        self, recording: Recording, channels: Sequence[int], model: Model | None, least: float
+    ) -> Scan:
+        """A scan that gives an event at the centre of each epoch that scores at least `least`."""
+        if model is None:
+            raise SharpwaveError(f"{self.title} needs a model: train it on marked seizures first.")
+        learned, arrays = self._restored(model), model.arrays
+        read = [recording.channels[index] for index in channels]
+        gain = unit_gain(typical_level(recording, channels), arrays["level"].item())
+        used, half = learned.gain_[0] > 0, round(self.epoch / STEP) // 2
+        # A lost channel looks like background, or it would draw every epoch towards the threshold.
+        usual = learned.centre_ + arrays["usual"] / np.where(learned.gain_, learned.gain_, np.inf)
+
+        def find(chunk: Chunk) -> list[Event]:
+            tensor = epoch_features(chunk.data * gain, read, arrays["neighbours"], self.epoch)
+            enough = 2 * np.isfinite(tensor[:, 0, used]).sum(axis=1) >= max(used.sum(), 1)
+            tensor = np.where(np.isfinite(tensor), tensor, usual)
+            values = learned.decision_function(tensor)
+            rows = np.flatnonzero(enough & (values >= least))
+            moved = ((tensor[rows] - usual) * learned.gain_ * arrays["change"]).sum(axis=1)
+            strongest = np.argsort(-moved, axis=1, kind="stable")[:, :_LISTED].tolist()
+            return [
+                Event(chunk.start + STEP * (row + half), STEP, SEIZURE, labels, level)
+                for row, labels, level in zip(
+                    rows.tolist(),
+                    (tuple(read[at].label for at in ranked) for ranked in strongest),
+                    confidence(values[rows]).tolist(),
+                    strict=True,
+                )
+            ]
+
+        return Scan(channels, BAND, STEP * (half + 2), find)
+
+
+def _facts(epochs: Epochs, learned: EpochClassifier) -> dict[str, Any]:
+    count = len(np.unique(epochs.seizures[epochs.phases == DURING]))
+    sentences = [f"Learned from {count} seizure{'s' * (count != 1)}."]
+    if count < len(epochs.spans):
+        sentences.append(f"{len(epochs.spans) - count} more gave no whole epoch.")
+    if np.isfinite(learned.g_means_):
+        left_out = "seizures" if count > 1 else "blocks of time"
+        sentences.append(
+            f"On {left_out} left out, g-means was {learned.g_means_:.2f}; those trials also chose "
+            "the settings, so expect a little less."
+        )
+    if isinstance(learned, NplsClassifier):
+        names = [FEATURES[row].lower() for row in np.argsort(-learned.vip_)[:2]]
+        sentences.append(f"What mattered most: {' and '.join(names)}.")
+    return {"summary": " ".join(sentences), "seizures": count}

@@ -1,0 +1,75 @@
+"""Multilinear partial least squares of a samples × features × channels tensor on one response."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.tensors.multilinear import peak_signs
+
+_EXHAUSTED = 1e-9  # of the first component's covariance
+
+
+@dataclass(frozen=True)
+class NplsFactors:
+    """A column for each component: the samples' `scores` and the two modes' unit weights.
+
+    The centred response is about `scores @ regression`.
+    """
+
+    scores: Floats
+    features: Floats
+    channels: Floats
+    regression: Floats
+
+    def rotation(self) -> Floats:
+        """Features × channels × components: what turns a centred sample into its scores."""
+        weights = (self.features[:, None] * self.channels).reshape(-1, self.scores.shape[1])
+        # Deflation takes from each score its overlap with the earlier ones.
+        rotation = np.linalg.solve(np.tril(weights.T @ weights), weights.T).T
+        return rotation.reshape(len(self.features), len(self.channels), -1)
+
+
+def npls(
+    tensor: Floats, response: Floats, components: int, progress: Progress = ignore
+) -> NplsFactors:
+    """Components of rank one, each with the largest covariance with what is left of the response.
+
+    Both inputs are centred here. Fewer components are returned if nothing is left to explain.
+    """
+    tensor, response = np.asarray(tensor, float), np.asarray(response, float)
+    if tensor.ndim != 3 or response.shape != tensor.shape[:1] or components < 1:
+        raise ValueError("Give samples × features × channels, a value a sample, and a component.")
+    if not (np.isfinite(tensor).all() and np.isfinite(response).all()):
+        raise ValueError("The tensor and the response must be finite.")
+    matrix = (tensor - tensor.mean(axis=0)).reshape(len(tensor), -1)
+    left = response = response - response.mean()
+    scores, weights = np.empty((len(matrix), 0)), np.empty((matrix.shape[1], 0))
+    features, channels, first = [], [], 0.0
+    for done in range(components):
+        progress(done / components)
+        # The residual is orthogonal to the scores, so the tensor itself need not be deflated.
+        across, sizes, along = np.linalg.svd((left @ matrix).reshape(tensor.shape[1:]), False)
+        first = first or sizes[0]
+        if done and sizes[0] <= _EXHAUSTED * first:
+            break
+        sign = peak_signs(across[:, :1])
+        features.append(sign * across[:, 0])
+        channels.append(sign * along[0])
+        weight = np.kron(features[-1], channels[-1])
+        scores = np.column_stack([scores, matrix @ weight - scores @ (weight @ weights)])
+        weights = np.column_stack([weights, weight])
+        regression = np.linalg.lstsq(scores, response)[0]
+        left = response - scores @ regression
+    return NplsFactors(scores, np.array(features).T, np.array(channels).T, regression)
+
+
+def vip(tensor: Floats, factors: NplsFactors) -> Floats:
+    """Each feature's importance in the projection; the squares average 1."""
+    centred = tensor - np.mean(tensor, axis=0)
+    scatter = np.tensordot(centred, centred, ((0, 2), (0, 2)))
+    shares = factors.regression**2 * (factors.features * (scatter @ factors.features)).sum(axis=0)
+    if not shares.sum() > 0:
+        return np.ones(len(factors.features))
+    return np.asarray(np.sqrt(len(factors.features) * factors.features**2 @ shares / shares.sum()))
