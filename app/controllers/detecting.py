@@ -130,7 +130,6 @@ class Detecting(QObject):
         )
         dialog.others_wanted.connect(lambda: dialog.set_others(self._ask_for_recordings(dialog)))
         dialog.accepted.connect(lambda: self._accept(dialog.choice()))
-        session.closing.connect(dialog.reject)
         dialog.choose(name)
         dialog.open()
 

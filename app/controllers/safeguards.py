@@ -1,11 +1,16 @@
 """Backups, other windows on the same review, and a recording that changes while it is open."""
 
-from PyQt6.QtCore import QLockFile, QObject, QTimer
+from pathlib import Path
 
-from sharpwave.app.review import backups, fingerprint
+from PyQt6.QtCore import QLockFile, QObject, QTimer
+from PyQt6.QtWidgets import QFileDialog
+
+from sharpwave.app.review import backups, database, fingerprint
+from sharpwave.app.review.location import SUFFIX, carry_on_privately
+from sharpwave.app.review.review import Review
 from sharpwave.app.window.workbench import Workbench
 
-_MINUTES_BETWEEN_BACKUPS = 2
+_SECONDS_BETWEEN_BACKUPS = 30
 
 
 def attach(bench: Workbench) -> None:
@@ -20,7 +25,7 @@ class Safeguards(QObject):
         self._backed_up = 0
         timer = QTimer(self)
         timer.timeout.connect(self._back_up)
-        timer.start(_MINUTES_BETWEEN_BACKUPS * 60_000)
+        timer.start(_SECONDS_BETWEEN_BACKUPS * 1000)
         session = bench.session
         session.opened.connect(self._opened)
         session.closing.connect(self._closing)
@@ -30,7 +35,9 @@ class Safeguards(QObject):
                 "and yours are kept."
             )
         )
+        session.unwritable.connect(self._offer_own_folder)
         bench.window.activated.connect(self._look_again)
+        bench.commands.add("file.copy", "File", "Save a copy of the review…", self._save_copy)
 
     def _opened(self) -> None:
         session = self._bench.session
@@ -60,6 +67,35 @@ class Safeguards(QObject):
             path, own = session.review.path, session.review.values["fingerprint"]
             self._bench.jobs.start(
                 "Backing up the review", lambda _: backups.back_up(path, own), quiet=True
+            )
+
+    def _offer_own_folder(self, sentence: str) -> None:
+        def move() -> None:
+            path = carry_on_privately(session.review)
+            session.carry_on_in(Review(path))
+            window.inform(f"The review is now kept in {path.parent}. Repeat your last action.")
+
+        session, window = self._bench.session, self._bench.window
+        window.warn(sentence, ("Carry on in my own folder", move))
+
+    def _save_copy(self) -> None:
+        bench = self._bench
+        source, suggested = bench.session.review.path, f"{bench.session.path.name}.copy{SUFFIX}"
+        name, _ = QFileDialog.getSaveFileName(
+            bench.window,
+            "Save a copy of the review",
+            str(Path.home() / suggested),
+            f"Reviews (*{SUFFIX})",
+            options=QFileDialog.Option.DontConfirmOverwrite,
+        )
+        target = Path(name.removesuffix(SUFFIX) + SUFFIX)
+        if name and target.exists():
+            bench.window.warn(f"{target.name} exists, and a review is never overwritten.")
+        elif name:
+            bench.jobs.start(
+                "Copying the review",
+                lambda _: database.copy(source, target),
+                lambda _: bench.window.tell(f"The copy is {target}."),
             )
 
     def _look_again(self) -> None:

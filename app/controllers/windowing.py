@@ -1,9 +1,10 @@
 """The window's own commands: panels, keys, quitting, and remembering the layout."""
 
-from importlib.metadata import version
+import sys
 
 from PyQt6.QtCore import QObject
 
+from sharpwave.app.desktop import install_entry
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.dialog import Dialog
 from sharpwave.widgets.key_help import KeyHelp
@@ -33,6 +34,10 @@ class Windowing(QObject):
         add("banner.dismiss", "View", "Dismiss the banner", window.banner.dismiss, always=True)
         add("file.quit", "File", "Quit", window.close, always=True)
         add("help.keys", "Help", "All keys", self._show_keys, always=True)
+        if sys.platform == "linux":
+            add(
+                "help.desktop", "Help", "Add to the applications menu", self._add_entry, always=True
+            )
         add("help.about", "Help", "About Sharpwave", self._about, always=True)
         if geometry := bench.settings.value("window/geometry"):
             window.restoreGeometry(geometry)
@@ -63,7 +68,12 @@ class Windowing(QObject):
     def _show_keys(self) -> None:
         KeyHelp(self._bench.window, {**self._bench.commands.keys_by_menu(), "Mouse": _MOUSE}).show()
 
+    def _add_entry(self) -> None:
+        self._bench.window.inform(f"Sharpwave is in the applications menu ({install_entry()}).")
+
     def _about(self) -> None:
+        from importlib.metadata import version
+
         dialog = Dialog(self._bench.window, "About Sharpwave")
         dialog.body.addWidget(
             plain_label(

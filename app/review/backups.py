@@ -10,7 +10,8 @@ from sharpwave.app.formats.recordings import main_file
 from sharpwave.app.review import database, fingerprint
 from sharpwave.app.review.location import SUFFIX
 
-KEPT = 10
+_LATEST_KEPT = 5
+_DAYS_KEPT = 5
 _STAMP = "%Y-%m-%d_%H-%M-%S.%f"
 
 
@@ -18,7 +19,10 @@ def back_up(review: Path, own: fingerprint.Fingerprint) -> None:
     """Copy the review of the recording with this fingerprint, and drop the oldest copies."""
     folder = _folder(own)
     database.copy(review, folder / f"{datetime.now():{_STAMP}}{SUFFIX}")
-    for old in _copies(folder)[KEPT:]:
+    copies = _copies(folder)
+    last_of_day = {copy.name[:10]: copy for copy in reversed(copies)}
+    kept = {*copies[:_LATEST_KEPT], *list(last_of_day.values())[-_DAYS_KEPT:]}
+    for old in set(copies) - kept:
         old.unlink(missing_ok=True)
 
 

@@ -73,12 +73,7 @@ def connect(path: Path) -> sqlite3.Connection:
         # A review is opened in a worker thread and then handed to the window.
         connection = sqlite3.connect(path, 3, isolation_level=None, check_same_thread=False)
         try:
-            if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-                raise DamagedReview(path)
-            if connection.execute("PRAGMA user_version").fetchone()[0] > VERSION:
-                raise NewerReview(path)
-            if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                raise DamagedReview(path)
+            check(connection, path)
             # The default rollback journal stays: WAL is unsafe on network shares.
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("PRAGMA trusted_schema = OFF")
@@ -86,6 +81,16 @@ def connect(path: Path) -> sqlite3.Connection:
             connection.close()
             raise
     return connection
+
+
+def check(connection: sqlite3.Connection, path: Path) -> None:
+    """Raise unless this is a sound review that this version can read."""
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+        raise DamagedReview(path)
+    if connection.execute("PRAGMA user_version").fetchone()[0] > VERSION:
+        raise NewerReview(path)
+    if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        raise DamagedReview(path)
 
 
 @contextmanager

@@ -2,12 +2,13 @@
 
 import json
 import os
+from datetime import datetime
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.folders import user_folder
 from sharpwave.app.formats.recordings import main_file
-from sharpwave.app.review import database, fingerprint
+from sharpwave.app.review import database, edits, fingerprint
 from sharpwave.app.review.review import Review
 
 SUFFIX = ".sharpwave"
@@ -16,53 +17,79 @@ SUFFIX = ".sharpwave"
 def open_review(recording: Path, *, separate: bool = False) -> tuple[Review, list[str]]:
     """The review to write to, made if need be, and what the user should know about it.
 
-    `separate` starts one in the user's folder, whatever lies beside the recording.
+    `separate` opens one in the user's folder, whatever lies beside the recording.
     """
     recording = main_file(recording)
     own = fingerprint.take(recording)
-    beside, private = _beside(recording), _private(own)
-    notices = []
-    if separate or private.exists():
-        if beside.exists() and (separate or beside.stat().st_mtime > private.stat().st_mtime):
-            notices.append(
-                f"Your review is in {private.parent}. There is another beside the recording, "
-                "which you can merge from the Readers menu."
-            )
-        return _open(private, own), notices
-    review = Review(beside) if beside.exists() else None
-    if review and not belongs(review, recording):
-        review.close()
+    private = _private(own)
+    if separate:
+        return _open(private, own), [f"Your separate review is {private}."]
+    beside, notices = _beside(recording), []
+    shared = _read(beside)
+    if shared and not belongs(shared, recording):
+        shared.close()
         notices.append(
             f"{beside.name} belongs to another recording that had this name. "
             "It is left as it is, and this recording has a review of its own."
         )
         beside = _beside(recording, own)
-        review = Review(beside) if beside.exists() else None
-    if _writable(beside.parent) and (review is None or _writable(beside)):
+        shared = _read(beside)
+    writable = _writable(beside.parent) and (shared is None or _writable(beside))
+    if writable and shared is None:
         try:
-            return review or _open(beside, own), notices
+            if private.exists():
+                database.copy(private, beside)
+                notices.append("Your earlier review of this recording has been copied beside it.")
+            return _open(beside, own), notices
+        except (database.DamagedReview, database.NewerReview):
+            raise
         except (SharpwaveError, OSError):
-            pass  # network shares often misreport what can be written
-    if review:
-        review.close()
+            writable = False  # network shares often misreport what can be written
+    if writable and shared and not private.exists():
+        return shared, notices
+    if shared and not private.exists():
         database.copy(beside, private)
-    notices.append(
-        f"Nothing can be written beside the recording, so its review is in {private.parent}."
-    )
-    return _open(private, own), notices
+    chosen = mine = _open(private, own)
+    if shared:
+        chosen, other = (shared, mine) if writable and not _ahead(mine, shared) else (mine, shared)
+        if not chosen.follows(other) and edits.merge(chosen, other):
+            notices.append(
+                f"Another review of this recording, {other.path}, has marks that this one lacks; "
+                "you can merge it from the Readers menu."
+            )
+        other.close()
+    if chosen is mine:
+        why = "You last worked away from" if writable else "Nothing can be written beside"
+        notices.append(f"{why} the recording, so its review is kept in {private.parent}.")
+    return chosen, notices
 
 
 def find_review(recording: Path) -> Review | None:
-    """The recording's review, if it has one; nothing is created."""
+    """The review that holds the latest work on the recording, if any; nothing is created."""
     recording = main_file(recording)
     own = fingerprint.take(recording)
-    for path in (_private(own), _beside(recording), _beside(recording, own)):
-        if path.exists():
-            review = Review(path)
-            if belongs(review, recording):
-                return review
-            review.close()
-    return None
+    shared = _read(_beside(recording))
+    if shared and not belongs(shared, recording):
+        shared.close()
+        shared = _read(_beside(recording, own))
+    mine = _read(_private(own))
+    if not (shared and mine):
+        return shared or mine
+    writable = _writable(recording.parent) and _writable(shared.path)
+    chosen, other = (shared, mine) if writable and not _ahead(mine, shared) else (mine, shared)
+    other.close()
+    return chosen
+
+
+def carry_on_privately(review: Review) -> Path:
+    """Write a review that can no longer be saved where it is into the user's folder."""
+    private = _private(review.values["fingerprint"])
+    if private == review.path and private.exists():
+        raise SharpwaveError(f"The review is in your own folder already ({private.parent}).")
+    if private.exists():  # an earlier one stays, under a dated name
+        private.rename(private.with_stem(f"{private.stem}-{datetime.now():%Y%m%d-%H%M%S-%f}"))
+    review.save_copy(private)
+    return private
 
 
 def require_review(recording: Path) -> Review:
@@ -88,6 +115,14 @@ def belongs(review: Review, recording: Path) -> bool:
         return fingerprint.fits(review.values["fingerprint"], main_file(recording))
     except (KeyError, TypeError, ValueError) as error:
         raise database.DamagedReview(review.path) from error
+
+
+def _read(path: Path) -> Review | None:
+    return Review(path) if path.exists() else None
+
+
+def _ahead(review: Review, other: Review) -> bool:
+    return review.revision > other.revision and review.follows(other)
 
 
 def _open(path: Path, own: fingerprint.Fingerprint) -> Review:

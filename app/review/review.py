@@ -21,6 +21,13 @@ _REVIEWED = "reviewed/"
 _NO_MARKS = Marks()
 
 
+class Conflict(SharpwaveError):
+    def __init__(self) -> None:
+        super().__init__(
+            "Another window or reader has changed this since, so the last action was left out."
+        )
+
+
 def reviewed_key(reader: str) -> str:
     return _REVIEWED + reader
 
@@ -82,6 +89,26 @@ class Review:
             query = "SELECT time, reader, action, change FROM history ORDER BY revision"
             steps = self._connection.execute(query).fetchall()
         return [(time, who, action, _decode(action, text)) for time, who, action, text in steps]
+
+    def follows(self, other: "Review") -> bool:
+        """Whether this review holds every step of the other: it is a copy, perhaps worked on."""
+        return self._step(other.revision) == other._step(other.revision)
+
+    def save_copy(self, path: Path) -> None:
+        """Copy the review to a new file. If its own is out of reach, the history is left out."""
+        try:
+            with database.new_file(path) as target, database.explained(self.path):
+                self._connection.execute("SELECT count(*) FROM history")  # backup would wait
+                self._connection.backup(target)
+                database.check(target, self.path)
+            return
+        except SharpwaveError:
+            database.create(path, json.dumps(self.values["fingerprint"]))
+        with Review(path) as copy:
+            values = {key: (copy.values.get(key), value) for key, value in self.values.items()}
+            copy.apply(Change("carry on", added=self.all_marks(), values=values), "")
+            for run in self.runs.values():
+                copy.put_run(run, "", self._models.get(run.model or ""))
 
     def refresh(self) -> bool:
         """Take in what another window or command has written; True if there was something."""
@@ -158,6 +185,11 @@ class Review:
             )
         self.revision += 1
 
+    def _step(self, revision: int) -> object:
+        with database.explained(self.path):
+            query = "SELECT * FROM history WHERE revision = ?"
+            return self._connection.execute(query, (revision,)).fetchone()
+
     def _check(self, change: Change) -> None:
         removed = set(change.removed)
         if (
@@ -165,9 +197,7 @@ class Review:
             or any(m in self.marks_of(m.reader) and m not in removed for m in change.added)
             or any(self.values.get(key) != _as_stored(v[0]) for key, v in change.values.items())
         ):
-            raise SharpwaveError(
-                "Another window has changed this since, so the last action was not carried out."
-            )
+            raise Conflict
 
     def _load(self) -> bool:
         execute = self._connection.execute

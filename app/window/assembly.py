@@ -5,9 +5,11 @@ from importlib import import_module
 
 from PyQt6.QtCore import QSettings
 
+from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app import controllers
 from sharpwave.app.folders import user_folder
 from sharpwave.app.jobs import Jobs
+from sharpwave.app.log import log_path, sentence_for
 from sharpwave.app.review.readers import login_name
 from sharpwave.app.viewer.viewer import Viewer
 from sharpwave.app.window.frame import Frame
@@ -41,6 +43,7 @@ def build_window() -> Workbench:
     bench = Workbench(window, window.commands, session, queue, viewer, jobs, runner, settings)
     jobs.failed.connect(window.warn)
     session.failed.connect(window.warn)
+    session.closing.connect(window.close_dialogs)
     session.closing.connect(jobs.cancel_all)
     names = [module.name for module in pkgutil.iter_modules(controllers.__path__)]
     for name in dict.fromkeys([*_FIRST, *(n for n in names if n != "windowing"), "windowing"]):
@@ -52,3 +55,11 @@ def build_window() -> Workbench:
             traceback.print_exc()
     window.show_traces(False)
     return bench
+
+
+def report_error(window: Frame, error: BaseException) -> None:
+    """Show an error that nothing caught. Left to PyQt, it would end the program."""
+    sentence = sentence_for(error, "The last action")
+    if not isinstance(error, SharpwaveError | OSError):
+        sentence += f" Your scores are saved; the details are in {log_path()}."
+    window.warn(sentence)

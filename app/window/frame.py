@@ -120,11 +120,15 @@ class Frame(QMainWindow):
         """Show a passing remark in the status bar."""
         self.told.emit(sentence)
 
+    def close_dialogs(self) -> None:
+        """A dialog that outlived its recording would act on the next one."""
+        for child in self.findChildren(QWidget):
+            if child.isWindow() and child.isVisible() and not isinstance(child, QDockWidget):
+                child.close()
+
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.closing.emit()
-        for child in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            if child.isWindow() and not isinstance(child, QDockWidget):
-                child.close()
+        self.close_dialogs()
         super().closeEvent(event)
 
     def changeEvent(self, event: QEvent | None) -> None:

@@ -5,10 +5,8 @@ import os
 import signal
 import sys
 from pathlib import Path
-from types import TracebackType
 
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.app.log import log_path, sentence_for
 
 # Each library that Qt loads on Linux, with its package on Debian and Ubuntu.
 _ALWAYS = {
@@ -51,17 +49,11 @@ def run_window(path: Path | None, demo: bool = False) -> int:
     qInstallMessageHandler(None)
     application.setApplicationName("Sharpwave")
     application.setDesktopFileName("sharpwave")
-    from sharpwave.app.window.assembly import build_window
+    from sharpwave.app.window.assembly import build_window, report_error
 
     bench = build_window()
 
-    def report(_: object, error: BaseException, __: TracebackType | None) -> None:
-        sentence = sentence_for(error, "The last action")
-        if not isinstance(error, SharpwaveError | OSError):
-            sentence += f" Your scores are saved; the details are in {log_path()}."
-        bench.window.warn(sentence)
-
-    sys.excepthook = report
+    sys.excepthook = lambda _, error, __: report_error(bench.window, error)
     sys.setswitchinterval(0.001)  # a busy worker then holds up a page for 1 ms, not 5
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if demo:

@@ -1,7 +1,7 @@
 """The open recording and its review, with undo. Every feature reads and writes through this."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,10 @@ from sharpwave.app.review.agenda import Selection
 from sharpwave.app.review.changes import Change
 from sharpwave.app.review.corrections import CORRECTIONS, corrected
 from sharpwave.app.review.marks import Marks
-from sharpwave.app.review.review import Review
+from sharpwave.app.review.review import Conflict, Review
 from sharpwave.app.review.runs import Run
+
+_Step = tuple[Change, Selection | None]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Session(QObject):
     selection_changed = pyqtSignal()
     saved = pyqtSignal(str)
     failed = pyqtSignal(str)
+    unwritable = pyqtSignal(str)  # follows `failed` where the fault lies with the file
     changed_elsewhere = pyqtSignal()
 
     def __init__(self, reader: str, parent: QObject | None = None) -> None:
@@ -51,15 +54,14 @@ class Session(QObject):
         self._corrected: tuple[object, Recording] | None = None
         self._unsaved_runs: dict[str, Run] = {}
         self._unsaved_models: dict[str | None, Model] = {}
-        self._undo: list[tuple[Change, Selection | None]] = []
-        self._redo: list[tuple[Change, Selection | None]] = []
+        self._steps: dict[str, tuple[list[_Step], list[_Step]]] = {}  # to undo and redo, by reader
 
     def open(self, opened: Opened | None) -> None:
         if self._open:
             self.closing.emit()
             self._open.review.close()
         self._open, self._corrected, self.selection = opened, None, None
-        self._unsaved_runs, self._unsaved_models, self._undo, self._redo = {}, {}, [], []
+        self._unsaved_runs, self._unsaved_models, self._steps = {}, {}, {}
         self.opened.emit()
         self._announce_all()
 
@@ -111,8 +113,6 @@ class Session(QObject):
         self.selection_changed.emit()
 
     def set_reader(self, reader: str, blind: bool) -> None:
-        if reader != self.reader:
-            self._undo, self._redo = [], []
         self.reader, self.blind, self.selection = reader, blind, None
         self._announce_all()
 
@@ -129,7 +129,7 @@ class Session(QObject):
         """Commit a change as one undo step. If it cannot be saved, say so and return False."""
         if change:
             selection = self.selection
-            if not self._commit(change):
+            if self._commit(change) is not None:
                 return False
             self._undo.append((change, selection))
             self._redo.clear()
@@ -145,14 +145,21 @@ class Session(QObject):
         return self._redo[-1][0].label if self._redo else None
 
     def undo(self) -> None:
-        if self._undo and self._commit(change := self._undo[-1][0].inverse()):
-            self._redo.append(self._undo.pop())
-            self._return_to(change, self._redo[-1][1])
+        if self._undo:
+            self._replay(self._undo[-1][0].inverse(), self._undo, self._redo)
 
     def redo(self) -> None:
-        if self._redo and self._commit(change := self._redo[-1][0]):
-            self._undo.append(self._redo.pop())
-            self._return_to(change, self._undo[-1][1])
+        if self._redo:
+            self._replay(self._redo[-1][0], self._redo, self._undo)
+
+    def carry_on_in(self, review: Review) -> None:
+        """Go on in a copy of the review, with the undo history and unsaved runs as they are."""
+        before = self._opened()
+        self._open = replace(before, review=review)
+        before.review.close()
+        for run in [run for run in self._unsaved_runs.values() if run.complete]:
+            self.put_run(run)
+        self._announce_all()
 
     def remember(self, key: str, value: object) -> None:
         """Store a JSON value outside the undo history."""
@@ -168,7 +175,7 @@ class Session(QObject):
         """Store a run. If that fails it stays on the screen, and the banner says why."""
         self._hold(run, model)
         unsaved = self._unsaved_models.get(run.model)
-        if self._write(lambda: self.review.put_run(run, self.reader, unsaved)):
+        if self._write(lambda: self.review.put_run(run, self.reader, unsaved)) is None:
             del self._unsaved_runs[run.id]
             self._unsaved_models.pop(run.model, None)
         self.runs_changed.emit()
@@ -190,6 +197,23 @@ class Session(QObject):
         if changed:
             self._changed_elsewhere()
 
+    @property
+    def _undo(self) -> list[_Step]:
+        return self._steps.setdefault(self.reader, ([], []))[0]
+
+    @property
+    def _redo(self) -> list[_Step]:
+        return self._steps.setdefault(self.reader, ([], []))[1]
+
+    def _replay(self, change: Change, source: list[_Step], target: list[_Step]) -> None:
+        error = self._commit(change)
+        if error is None:
+            target.append(source.pop())
+            self._return_to(change, target[-1][1])
+        elif isinstance(error, Conflict):
+            source.pop()  # or it would bar the way to every earlier step
+            self.marks_changed.emit()
+
     def _hold(self, run: Run, model: Model | None) -> None:
         self._unsaved_runs[run.id] = run
         if model is not None:
@@ -202,17 +226,19 @@ class Session(QObject):
             raise SharpwaveError("Open a recording first.")
         return self._open
 
-    def _commit(self, change: Change) -> bool:
+    def _commit(self, change: Change) -> SharpwaveError | None:
         return self._write(lambda: self.review.apply(change, self.reader, self.place()))
 
-    def _write(self, write: Callable[[], None]) -> bool:
+    def _write(self, write: Callable[[], None]) -> SharpwaveError | None:
         self.refresh()
         try:
             write()
         except SharpwaveError as error:
             self.failed.emit(str(error))
-            return False
-        return True
+            if not isinstance(error, Conflict):
+                self.unwritable.emit(str(error))
+            return error
+        return None
 
     def _return_to(self, change: Change, selection: Selection | None) -> None:
         gone = selection and selection.event in change.removed
