@@ -51,6 +51,14 @@ class Result:
         return np.concatenate(labels), np.concatenate(odds)
 
 
+def merged(results: Sequence[Result]) -> list[Result]:
+    """One result for each method and classifier, with the outcomes of all that they have."""
+    outcomes: dict[tuple[str, str], list[Outcome]] = {}
+    for result in results:
+        outcomes.setdefault((result.method, result.classifier), []).extend(result.outcomes)
+    return [Result(*key, own) for key, own in outcomes.items()]
+
+
 def measure(labels: Mask, odds: Floats) -> dict[str, float]:
     """Each of `METRICS`. Both classes must be present."""
     from sklearn.metrics import roc_auc_score

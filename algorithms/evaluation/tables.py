@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sharpwave.algorithms.evaluation.curves import Curve, pool_curves
+from sharpwave.algorithms.evaluation.curves import Curve
 from sharpwave.algorithms.evaluation.metrics import AVERAGES, METRICS, Result, averages, measure
 
 Cell = str | int | float
@@ -36,7 +36,7 @@ def comparison(results: Sequence[Result], average: str = "mean") -> Table:
     return Table(["Method", "Classifier", *METRICS.values()], rows)
 
 
-def breakdown(result: Result, unit: str = "Recording") -> Table:
+def breakdown(result: Result, unit: str = "Patient") -> Table:
     """One method and classifier: a row for each patient or seizure, then the four averages."""
     rows: list[list[Cell]] = [
         [one.name, one.events, *measure(one.labels, one.odds).values()] for one in result.outcomes
@@ -45,18 +45,18 @@ def breakdown(result: Result, unit: str = "Recording") -> Table:
     return Table([unit, "Positives", *METRICS.values()], rows)
 
 
-def detections(curves: Mapping[str, Curve], threshold: float) -> Table:
-    """A detector's events against the marks: each recording, then all as one."""
-    header = ["Recording", "Minutes", "Marks", "Found", "False", "Sensitivity", "Precision"]
-    header += ["False/min", *(f"Sensitivity at {rate:g}/min" for rate in _FALSE_RATES)]
+def detections(curves: Mapping[str, Curve], threshold: float, unit: str = "Recording") -> Table:
+    """Events against the marks, a row for each curve. The counts are those at `threshold`."""
+    header = [unit, "Minutes", "Marks", "Found", "False", "Sensitivity", "Precision", "False/min"]
+    header += [f"Sens. at {rate:g}/min" for rate in _FALSE_RATES]
     rows: list[list[Cell]] = []
-    for name, curve in [*curves.items(), ("All", pool_curves(list(curves.values())))]:
+    for name, curve in curves.items():
         hits, false = curve.counts_at(threshold)
         ratios = [(hits, curve.targets), (hits, hits + false), (false, curve.minutes)]
         row: list[Cell] = [name, f"{curve.minutes:.1f}", curve.targets, hits, false]
         row += [top / (bottom or np.nan) for top, bottom in ratios]
         rows.append([*row, *map(curve.sensitivity_at, _FALSE_RATES), curve.average_precision])
-    return Table([*header, "Average precision"], rows)
+    return Table([*header, "Avg. precision"], rows)
 
 
 def _averages(result: Result) -> dict[str, list[float]]:

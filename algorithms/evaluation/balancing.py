@@ -1,0 +1,114 @@
+"""A patient's IEDs and as many moments without one, cut into segments as the papers do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.detectors.contract import Example
+from sharpwave.algorithms.detectors.segmental import SegmentDetector
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.features.estimator import Segments
+from sharpwave.algorithms.features.pipeline import FOLDS, step
+from sharpwave.algorithms.features.segments import SegmentReader
+from sharpwave.algorithms.progress import Progress
+from sharpwave.algorithms.signals.events import (
+    IED,
+    REJECTED,
+    SEIZURE,
+    Mark,
+    in_spans,
+    merge_spans,
+    subtract_spans,
+)
+
+_SPACING = 0.48  # the longest segment, so that no two background segments overlap
+
+
+@dataclass(frozen=True)
+class Moments:
+    """What there is to draw from: IEDs and background times, each with its example's index."""
+
+    name: str
+    examples: Sequence[Example]
+    ieds: Sequence[tuple[int, Mark]]
+    background: Sequence[tuple[int, float]]
+
+    @classmethod
+    def of(cls, name: str, examples: Sequence[Example], least_score: int) -> Self:
+        """It refuses a patient with too few of either."""
+        ieds = [(at, mark) for at, each in enumerate(examples) for mark in _ieds(each, least_score)]
+        quiet = [(at, time) for at, each in enumerate(examples) for time in _background(each)]
+        if len(ieds) < FOLDS:
+            scored = f" scored {least_score} or more" * (least_score > 1)
+            raise SharpwaveError(
+                f"Evaluating needs {FOLDS} IEDs{scored}, and {name} has {len(ieds)}: "
+                f"score {FOLDS - len(ieds)} more."
+            )
+        if len(quiet) < FOLDS:
+            raise SharpwaveError(
+                f"{name} has too little time known to be free of IEDs: declare more of it "
+                "reviewed, or reject some false detections."
+            )
+        return cls(name, examples, ieds, quiet)
+
+
+@dataclass(frozen=True)
+class Balanced:
+    """One patient's segments, each class in time order, and the seconds that were reviewed."""
+
+    name: str
+    segments: Segments
+    seconds: float
+
+
+def draw(
+    moments: Moments,
+    detector: SegmentDetector,
+    most: int,
+    random: np.random.Generator,
+    progress: Progress,
+) -> Balanced:
+    """Up to `most` of each class. The draw is the same for every detector."""
+    count = min(len(moments.ieds), len(moments.background), most)
+    ieds = [moments.ieds[at] for at in np.sort(random.choice(len(moments.ieds), count, False))]
+    places = np.sort(random.choice(len(moments.background), count, False))
+    quiet = [moments.background[at] for at in places]
+    by_score, parts, seconds = detector.score_weights(), [], 0.0
+    for index, example in enumerate(moments.examples):
+        marks = [mark for source, mark in ieds if source == index]
+        times = [mark.onset for mark in marks] + [at for source, at in quiet if source == index]
+        reader = SegmentReader(example.recording, example.channels, detector.cut)
+        data = reader.read(np.array(times), step(progress, index, len(moments.examples)))
+        weights = np.ones(len(times))
+        if by_score:
+            weights[: len(marks)] = [example.weight(mark, by_score) for mark in marks]
+        parts.append(Segments.of(data, np.arange(len(times)) < len(marks), weights))
+        reviewed = sum(stop - start for start, stop in merge_spans(example.reviewed))
+        seconds += reviewed or example.recording.duration
+    return Balanced(moments.name, Segments.join(parts), seconds)
+
+
+def _ieds(example: Example, least_score: int) -> list[Mark]:
+    marks = [mark for mark in example.marks if mark.is_ied and (mark.score or 5) >= least_score]
+    marks.sort(key=lambda mark: mark.onset)
+    signal = subtract_spans([(0, example.recording.duration)], example.recording.gaps)
+    inside = in_spans(np.array([mark.onset for mark in marks]), signal)
+    return [mark for mark, usable in zip(marks, inside, strict=True) if usable]
+
+
+def _background(example: Example) -> Floats:
+    """Rejected marks, and a grid over the reviewed time, clear of gaps, IEDs and seizures."""
+    recording = example.recording
+    taken = [
+        (m.onset, m.onset + m.duration) for m in example.marks if m.is_ied or m.kind == SEIZURE
+    ]
+    rejected = [m.onset for m in example.marks if m.kind == IED and m.score == REJECTED]
+    taken += [(0, 0), *recording.gaps, (recording.duration, np.inf)]
+    holes = [(start - _SPACING, stop + _SPACING) for start, stop in taken]
+    grid = np.arange(0, recording.duration, _SPACING)
+    beside = [(time - _SPACING, time + _SPACING) for time in rejected]
+    times = np.union1d(grid[in_spans(grid, example.reviewed) & ~in_spans(grid, beside)], rejected)
+    return np.asarray(times[~in_spans(times, holes)])

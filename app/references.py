@@ -1,0 +1,160 @@
+"""Labelled recordings for an evaluation: finding them, their marks and their patients."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sharpwave.algorithms.detectors.contract import Example
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.evaluation.study import ANNOTATIONS, REVIEW, Study
+from sharpwave.algorithms.signals.events import IED, NOTE, SEIZURE, Mark
+from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.app.examples import example_from_review, open_corrected
+from sharpwave.app.formats import annotation_marks, read_marks
+from sharpwave.app.formats.recordings import FOLDER_ENDINGS, find_recordings, main_file
+from sharpwave.app.review.location import find_review
+
+_NAME = "{name}"
+_USUAL = ("_events.tsv", "_marks.tsv", "_truth.tsv", ".tsv", ".csv")
+_AFTER_LAST_MARK = 0.5
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A recording to evaluate on. `marks` and `events` are as in a `Study`, for it alone."""
+
+    path: Path
+    name: str
+    patient: str
+    marks: str = ""
+    events: str = ""
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """An open recording with its marks, and no channels chosen yet."""
+
+    entrant: Entrant
+    example: Example
+    source: str
+    warnings: Sequence[str]
+
+
+def entrants(
+    given: Sequence[str], grouping: str, marks: Sequence[str], events: Sequence[str] = ()
+) -> list[Entrant]:
+    """Every recording among these files and folders, each once."""
+    paths = [path for each in given for path in _recordings(Path(each))]
+    if not paths:
+        raise SharpwaveError("Name at least one recording or folder.")
+    if (twice := next((p for p in paths if paths.count(p) > 1), None)) and len(marks) > 1:
+        raise SharpwaveError(f"{twice.name} is named twice.")
+    paths = list(dict.fromkeys(paths))
+    names, folders = _names(paths), _names([path.parent for path in paths])
+    patients = {
+        "recording": [_subject(path) or name for path, name in zip(paths, names, strict=True)],
+        "folder": folders,
+        "all": ["The patient"] * len(paths),
+    }[grouping]
+    tables = _each(marks, paths, "marks"), _each(events, paths, "detections")
+    return [Entrant(*row) for row in zip(paths, names, patients, *tables, strict=True)]
+
+
+def load(entrant: Entrant, study: Study, kind: str) -> Labelled:
+    """A table or the annotations cover the whole recording; a review, what was declared."""
+    path, source = entrant.path, entrant.marks
+    recording = open_corrected(path)
+    warnings = list(recording.warnings)
+    source = source or (REVIEW if study.reader else _usual_source(path, recording, study, kind))
+    if source == REVIEW:
+        example = example_from_review(path, recording, (), [study.reader] if study.reader else [])
+        return Labelled(entrant, example, "its review", warnings)
+    if source == ANNOTATIONS:
+        marks, source = annotation_marks(recording), "its own annotations"
+    else:
+        table = beside(path, source)
+        marks, source = read_marks(table, recording, warn=warnings.append), table.name
+    marks = _relabelled(marks, study.labels, kind)
+    texts = sorted({mark.note for mark in marks if mark.kind == NOTE and mark.note})
+    if texts and not any(mark.kind == kind for mark in marks):
+        warnings.append(
+            f"No mark in {source} is read as {'an IED' if kind == IED else f'a {kind}'}; "
+            f"the labels not understood are {', '.join(texts[:5])}{', …' * (len(texts) > 5)}."
+        )
+    end = recording.duration
+    if study.to_last_mark:
+        end = min(max((m.onset + m.duration + _AFTER_LAST_MARK for m in marks), default=0), end)
+    return Labelled(entrant, Example(recording, (), marks, [(0, end)]), source, warnings)
+
+
+def beside(recording: Path, table: str) -> Path:
+    """The table that a pattern means for this recording. BIDS leaves out the _eeg."""
+    if _NAME not in table:
+        return Path(table)
+    stem = Path(recording.name.removesuffix(".gz")).stem
+    names = (re.sub(r"_(i?eeg|meg)$", "", stem), stem)
+    found = [recording.parent / table.replace(_NAME, name) for name in names]
+    return next(filter(Path.exists, found), found[0])
+
+
+def _recordings(path: Path) -> list[Path]:
+    if path.is_dir() and path.suffix.lower() not in FOLDER_ENDINGS:
+        if not (found := find_recordings(path)):
+            raise SharpwaveError(f"There is no recording in {path}.")
+        return found
+    try:
+        return [main_file(path)]
+    except SharpwaveError:
+        return [path.absolute()]  # opening it will say what is wrong
+
+
+def _names(paths: Sequence[Path]) -> list[str]:
+    """The last parts of each path, as few as tell them all apart."""
+    depth = 1
+    while len({path.parts[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
+    return [Path(*path.parts[-depth:]).as_posix() for path in paths]
+
+
+def _subject(path: Path) -> str | None:
+    named = re.match(r"sub-[a-zA-Z0-9]+(?=_)", path.name)
+    return named[0] if named else None
+
+
+def _each(given: Sequence[str], paths: Sequence[Path], what: str) -> Sequence[str]:
+    if len(given) == 1 and (_NAME in given[0] or given[0] in (REVIEW, ANNOTATIONS)):
+        return [given[0]] * len(paths)
+    if given and len(given) != len(paths):
+        raise SharpwaveError(
+            f"Give one table of {what} for each recording, not {len(given)} for {len(paths)}, "
+            f"or one pattern such as {_NAME}_labels.tsv."
+        )
+    return given or [""] * len(paths)
+
+
+def _usual_source(path: Path, recording: Recording, study: Study, kind: str) -> str:
+    if review := find_review(path):
+        with review:
+            if review.readers():
+                return REVIEW
+    for ending in _USUAL:
+        if beside(path, _NAME + ending).exists():
+            return _NAME + ending
+    own = _relabelled(annotation_marks(recording), study.labels, kind)
+    if any(mark.kind in (IED, SEIZURE) for mark in own):
+        return ANNOTATIONS
+    table = beside(path, _NAME + _USUAL[0]).name
+    raise SharpwaveError(f"It has no marks: no review, no annotated event and no {table}.")
+
+
+def _relabelled(marks: Sequence[Mark], labels: Sequence[str], kind: str) -> list[Mark]:
+    """An unknown label is kept at the start of a note."""
+    wanted = {label.strip().casefold() for label in labels}
+    return [
+        replace(mark, kind=kind)
+        if mark.kind == NOTE
+        and {mark.note.casefold(), mark.note.split(": ")[0].casefold()} & wanted
+        else mark
+        for mark in marks
+    ]
