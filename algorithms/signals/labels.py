@@ -26,17 +26,18 @@ _ELECTRODES |= {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "SPH1": "Sp1", "
 _PREFIX = re.compile(r"(S?EEG|IEEG|ECOG|DBS|POL)(?:[\s_:.-]+|(?=[A-Z]))", re.IGNORECASE)
 _PREFIX_KINDS = {"SEEG": "seeg", "IEEG": "seeg", "DBS": "seeg", "ECOG": "ecog"}
 _COMMON_REFERENCE = re.compile(
-    r"\s*[-_:\s]\s*(REF\w*|LE|AR|AVG?|AVE|AVR|CAR|COM|G2|GND|ORG|AA|A12|M12|[AM]1[+/]?[AM]2)$",
+    r"\s*[-_:\s]\s*(REF\w*|RF|C?LER?|AR|AVG?|AVE|AVR|CAR|COM|G2|GND|ORG|AA|A12|M12|"
+    r"\(?[AM]1[+/]?[AM]2\)?)$",
     re.IGNORECASE,
 )
 _CONTACT = re.compile(r"(.*?[^\W\d_]['’\u2032`]?)[\s_.-]*(\d{1,3})")
 _OTHER_KINDS = {
     kind: re.compile(pattern)
     for kind, pattern in {
-        "ecg": r"E[CK]G",
-        "eog": r"EOG|^(LOC|ROC|LUC|RLC|EYE)(?![A-Z])",
+        "ecg": r"E[CK]G|ЭКГ|心[电電]",
+        "eog": r"EOG|^(LOC|ROC|LUC|RLC|EYE)(?![A-Z])|^E[12][-:]([MA][12]|FPZ)$",
         "emg": r"EMG|^(CHIN|SUBMENT|DELT|TIBIAL|[LR]? ?LEG\b)",
-        "resp": r"^(RESP|THOR|ABD|CHEST|AIR ?FLOW|FLOW|NASAL|SNORE|THERM|PNG)",
+        "resp": r"^(RESP|THOR|ABD|CHEST|AIR ?FLOW|FLOW|NASAL|SNORE|THERM|PNG|CANN?ULA)",
         "stim": r"STATUS|TRIG|PHOT|MARK|MKR|EVENT|^(STIM?|DIG|DIN|SYNC|TTL|FLASH|IPS)(?![A-Z])",
         "misc": r"S[AP]O2|CO2|PLETH|PULS|OSAT|^(TEMP|BODY|POS(ITION)?|LIGHT|BATT\w*)(\s\D|$)"
         r"|^(DC|AUX|MISC|BIP|EXG|ERGO?|GSR|ACC|GYRO|HR|PR|BEAT|IBI|BURSTS|SUPPR|VNS)(?![A-Z])"
@@ -44,13 +45,22 @@ _OTHER_KINDS = {
     }.items()
 }
 _NOT_SHAFTS = {"E", "X", "CH", "CHAN", "CHANNEL", "EEG", "ELEC", "ELECTRODE", "SIGNAL", "INPUT"}
+_NOT_SHAFTS |= {"EL", "ELA", "ELB", "IN", "AC", "POL"}  # amplifiers' names for spare inputs
+# Alone these name sensors; numbered along a shaft they are places in the brain.
+_ALSO_SHAFTS = {"HR", "PR", "ACC", "LOC", "ROC", "LUC", "RLC", "IPS", "STI", "TEMP", "POS"}
+# Scalp caps use these just outside the 10-10 system.
+_OUTER_SCALP = re.compile(r"(F|FT|T|TP|P|PO)1[12]|(FC|CP)[78]|O[34]", re.IGNORECASE)
+_NO_UNIT = re.compile(r"n/?a|none|unknown|undef\w*|a\.?u\.?|arb\w*\.?|adc|lsb|counts?|[-?.]*", re.I)
 _FACTORS = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _MICRO = re.compile(r"^(Âµ|Î¼|µ|μ|æ|\ufffd+|\?|micro)\s*", re.IGNORECASE)
 
 
 def si_unit(unit: str) -> tuple[str, float]:
     """The unit in which a channel is read, and the factor to it. Other units stay as they are."""
-    spelled = _MICRO.sub("u", unit.strip(" []()")).lower().replace("milli", "m")
+    if _NO_UNIT.fullmatch(unit.strip()):
+        return "", 1.0
+    spelled = _MICRO.sub("u", unit.strip(" []()")).lower().replace("milli", "m").replace(" ", "")
+    spelled = {"мкв": "uv", "мв": "mv"}.get(spelled, spelled)
     match = re.fullmatch(r"([munpf]?)(v|volts?|t|t/c?m)", spelled.replace("nano", "n"))
     if not match:
         return unit.strip(), 1.0
@@ -70,11 +80,15 @@ def _bare(label: str) -> tuple[str, str]:
 
 def _electrodes(name: str) -> tuple[str | None, str | None]:
     # "-0" and "-1" are how some exports tell one label from its duplicate.
-    parts = re.split(r"\s*[-–:_/]\s*(?:EEG\s*)?", re.sub(r"-[01]$", "", name.upper()))
-    found = [_ELECTRODES.get(part.strip(" .")) for part in parts]
+    name = re.sub(r"^\d{1,3}[\s.:_-]+(?=[A-Z])|-[01]$", "", name.upper())
+    parts = re.split(r"\s*[-–:_/(\s]\s*(?:EEG\s*)?", name)
+    if len(parts) == 1 and (joined := re.fullmatch(r"(.*[\dZ])([AM][12])", name)):
+        parts = list(joined.groups())  # C3M2, as in sleep recordings
+    found = [_ELECTRODES.get(part.strip(" .)")) for part in parts]
     if len(found) > 2 or not all(found):
         return None, None
-    return found[0], found[1] if len(found) == 2 else None
+    # "T3/T7" gives one electrode both its names.
+    return found[0], found[-1] if found[-1] != found[0] else None
 
 
 def contact(label: str) -> tuple[str, int] | None:
@@ -108,6 +122,9 @@ def settle_kinds(channels: Sequence[Channel]) -> list[Channel]:
 
     C3 beside C7 and C8 is a depth contact; X1 beside a full 10-20 set is no scalp electrode.
     """
+    labels = {channel.label for channel in channels}
+    if {"A1", "A16", "Status"} <= labels or {"A1", "A32", "B32"} <= labels:
+        return [_on_biosemi_cap(channel) for channel in channels]
     settled = list(channels)
     for shaft, members in _shafts(channels).items():
         kind = "ecog" if len(members) > 20 or re.search("GRID|STRIP", shaft) else "seeg"
@@ -125,6 +142,12 @@ def settle_kinds(channels: Sequence[Channel]) -> list[Channel]:
         elif named >= max(8, len(scalp) / 3) or len(deep) > len(scalp):
             settled[index] = replace(channel, kind="misc")
     return share_reference(settled)
+
+
+def _on_biosemi_cap(channel: Channel) -> Channel:
+    """These caps number their holes A1 to H32, so their C3 is not over the motor cortex."""
+    numbered = re.fullmatch(r"[A-I]\d\d?", channel.label)
+    return replace(channel, electrode=None) if numbered else channel
 
 
 def as_kind(channel: Channel, kind: str) -> Channel:
@@ -146,25 +169,28 @@ def _shafts(channels: Sequence[Channel]) -> dict[str, list[int]]:
     groups: dict[str, dict[int, int]] = defaultdict(dict)
     for index, channel in enumerate(channels):
         first = re.sub(r"(?<=\d)\s*[-–].*", "", channel.label)
-        if channel.kind == "eeg" and (place := contact(first)):
-            groups[place[0].upper()][index] = place[1]
+        if channel.unit == "V" and (place := contact(first)):
+            shaft = place[0].upper()
+            if channel.kind == "eeg" or shaft in _ALSO_SHAFTS:
+                groups[shaft][index] = place[1]
     rows = {
         shaft: list(members)
         for shaft, members in groups.items()
-        if len(numbers := set(members.values())) >= 3
+        if len(numbers := set(members.values())) >= (4 if shaft in _ALSO_SHAFTS else 3)
         and any({number + 1, number + 2} <= numbers for number in numbers)
     }
+    # Without a midline there is no scalp array, so F1 to F8 beside other shafts is a shaft too.
+    midline = any((channel.electrode or "").endswith("z") for channel in channels)
+
+    def is_foreign(channel: Channel) -> bool:
+        outer = midline and _OUTER_SCALP.fullmatch(short_label(channel.label))
+        return not (channel.electrode or outer)
+
     foreign = {
         shaft: members
         for shaft, members in rows.items()
-        if shaft not in _NOT_SHAFTS
-        and sum(channels[index].electrode is None for index in members) >= 2
+        if shaft not in _NOT_SHAFTS and sum(is_foreign(channels[index]) for index in members) >= 2
     }
-    labels = {channel.label for channel in channels}
-    if {"A1", "A16", "Status"} <= labels or {"A1", "A32", "B32"} <= labels:
-        return {}  # a BioSemi cap
-    # Without a midline there is no scalp array, so F1 to F8 beside other shafts is a shaft too.
-    midline = any((channel.electrode or "").endswith("z") for channel in channels)
     if len(foreign) >= 2 and not midline:
         return {shaft: rows[shaft] for shaft in rows if len(shaft) == 1 or shaft not in _NOT_SHAFTS}
     return foreign

@@ -5,38 +5,118 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.cli.options import warn
-from sharpwave.app.formats import open_recording, read_marks
+from sharpwave.app.formats import open_recording
+from sharpwave.app.formats.marks import MarkSource, open_marks, own_marks
+from sharpwave.app.formats.recordings import main_file
+from sharpwave.app.formats.times import TIME_UNITS
 from sharpwave.app.review import edits
 from sharpwave.app.review.location import SUFFIX, open_review, review_to_merge
 from sharpwave.app.review.readers import login_name
+from sharpwave.app.review.review import Review
+from sharpwave.app.review.runs import Detections, Run, new_id, unused_title
 
 
 def add_arguments(parser: argparse.ArgumentParser, given: Sequence[str]) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("marks", type=Path, metavar="MARKS", help="marks, or another's review file")
     parser.add_argument(
-        "--reader",
-        metavar="NAME",
-        help="whose marks they are, where MARKS does not say (default: you)",
+        "marks", type=Path, metavar="MARKS",
+        help="a file of marks or detections, another review, or FILE itself for its annotations",
+    )  # fmt: skip
+    whose = parser.add_mutually_exclusive_group()
+    whose.add_argument(
+        "--reader", metavar="NAME", help="whose marks they are, where MARKS does not say"
+    )
+    whose.add_argument("--run", metavar="TITLE", help="store them as a detector's run")
+    parser.add_argument(
+        "--column", type=_pair, action="append", default=[], metavar="ROLE=HEADING",
+        help="the column for onset, duration, end, type, channel, score, reader, note, term or "
+        "confidence: its heading, its number from 1, or nothing for none",
+    )  # fmt: skip
+    parser.add_argument("--unit", choices=list(TIME_UNITS), help="what the table's times are")
+    parser.add_argument(
+        "--kind", type=_pair, action="append", default=[], metavar="LABEL=KIND",
+        help="what a label means: ied, seizure, artefact, note, or nothing to leave it out",
+    )  # fmt: skip
+    parser.add_argument(
+        "--skip-outside", action="store_true", help="leave out marks beyond the recording's ends"
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print what would be imported, and change nothing"
     )
 
 
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text.rpartition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} has no = sign")
+    return name, value
+
+
 def run(options: argparse.Namespace) -> None:
-    recording, reader = open_recording(options.file), options.reader or login_name()
-    merging = options.marks.suffix == SUFFIX
-    if merging:
-        other = review_to_merge(options.marks, options.file)
-        marks = other.all_marks()
-    else:
-        found = read_marks(options.marks, recording)
-        marks = [replace(mark, reader=mark.reader or reader) for mark in found]
-    review, notices = open_review(options.file)
-    with review:
-        warn(options.file.name, notices)
-        change = edits.merge(review, other) if merging else edits.add(review, marks)
-        if change:
+    if options.marks.suffix == SUFFIX:
+        _merge(options)
+        return
+    recording = open_recording(options.file)
+    own = options.marks.exists() and main_file(options.marks) == main_file(options.file)
+    source = own_marks(recording) if own else open_marks(options.marks, recording)
+    skipping = (lambda text: warn(options.file.name, [text])) if options.skip_outside else None
+    found = source.read(_columns(source, options), dict(options.kind), skipping)
+    if absent := [label for label, _ in options.kind if label not in found.labels]:
+        raise SharpwaveError(f"{source.name} has no mark labelled “{absent[0]}”.")
+    reader = options.reader or login_name()
+    if title := options.run or (None if options.reader else source.detector):
+        events = found.events()
+        if options.dry_run:
+            for e in events:
+                _print_row(e.onset, e.duration, e.kind, ",".join(e.channels), e.confidence)
+            return
+        with _review(options.file) as review:
+            title = unused_title(title, review.runs.values())
+            review.put_run(Run(new_id(), title, "imported", Detections.of(events)), reader)
+        print(f"{review.path}: run {title} added, with {len(events)} events")
+        return
+    marks = [replace(mark, reader=mark.reader or reader) for mark in found.marks]
+    if options.dry_run:
+        for m in marks:
+            _print_row(m.onset, m.duration, m.kind, ",".join(m.channels), m.score, m.reader, m.note)
+        return
+    with _review(options.file) as review:
+        if change := edits.add(review, marks):
             review.apply(change, reader)
-    left = len(marks) - len(change.added)
-    kept = f"; {left} fell on moments that their reader had marked already" if left else ""
-    print(f"{review.path}: {len(change.added)} marks added{kept}")
+    _report(review, len(change.added), len(marks))
+
+
+def _columns(source: MarkSource, options: argparse.Namespace) -> dict[str, str]:
+    header = source.table.header if source.table else []
+    known = {str(place): name for place, name in enumerate(header, 1)}
+    known |= {name.lower(): name for name in header} | {name: name for name in header}
+    columns = {role: known.get(name, name) for role, name in options.column}
+    return {**columns, "unit": options.unit} if options.unit else columns
+
+
+def _merge(options: argparse.Namespace) -> None:
+    if any((options.column, options.unit, options.kind, options.run, options.dry_run)):
+        raise SharpwaveError("A review is merged whole, so the options for marks do not apply.")
+    other = review_to_merge(options.marks, options.file)
+    with _review(options.file) as review:
+        if change := edits.merge(review, other):
+            review.apply(change, options.reader or login_name())
+    _report(review, len(change.added), len(other.all_marks()))
+
+
+def _review(file: Path) -> Review:
+    review, notices = open_review(file)
+    warn(file.name, notices)
+    return review
+
+
+def _print_row(onset: float, duration: float, *cells: object) -> None:
+    shown = ("" if cell is None else cell for cell in cells)
+    print(f"{onset:.6f}", f"{duration:.6f}", *shown, sep="\t")
+
+
+def _report(review: Review, added: int, offered: int) -> None:
+    kept = f"; {offered - added} fell on moments that their reader had marked already"
+    print(f"{review.path}: {added} marks added{kept * (offered > added)}")

@@ -9,6 +9,7 @@ from sharpwave.algorithms.signals.amplitudes import suggest_scale
 from sharpwave.algorithms.signals.clock import Clock
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.examples import open_corrected
+from sharpwave.app.formats.edf_header import is_simulated
 from sharpwave.app.review.location import find_review
 from sharpwave.app.review.review import Review
 
@@ -20,6 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser, given: Sequence[str]) -> None
 def run(options: argparse.Namespace) -> None:
     recording = open_corrected(options.file)
     lines = [("Recording", options.file.name), *_describe(recording)]
+    if is_simulated(options.file):
+        lines.insert(1, ("Simulated", "yes"))
     if review := find_review(options.file):
         with review:
             lines += _describe_review(review)
@@ -41,6 +44,8 @@ def _describe(recording: Recording) -> list[tuple[str, str]]:
             if (each.kind, each.rate) == (kind, rate)
         ]
         lines.append((f"  {kind}", f"{len(labels)} at {rate:g} Hz: {', '.join(labels)}"))
+    if placed := sum(each.position is not None for each in recording.channels):
+        lines.append(("Positions", f"{placed} channels"))
     lines += [("Gap", f"{start:g} to {stop:g} s") for start, stop in recording.gaps]
     lines.append(("Annotations", str(len(recording.annotations))))
     lines += [("Warning", sentence) for sentence in recording.warnings]

@@ -1,11 +1,15 @@
 """Recordings, marks, detections and models on disk."""
 
-from sharpwave.app.formats.edf_export import write_recording
-from sharpwave.app.formats.mark_export import write_events, write_marks
-from sharpwave.app.formats.mark_text import annotation_marks
-from sharpwave.app.formats.marks import read_events, read_marks
-from sharpwave.app.formats.models import load_model, save_model
-from sharpwave.app.formats.opening import open_recording
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sharpwave.app.formats.edf_export import write_recording
+    from sharpwave.app.formats.mark_export import write_events, write_marks
+    from sharpwave.app.formats.mark_text import annotation_marks
+    from sharpwave.app.formats.marks import read_events, read_marks
+    from sharpwave.app.formats.models import load_model, save_model
+    from sharpwave.app.formats.opening import open_recording
 
 __all__ = [
     "annotation_marks",
@@ -18,3 +22,12 @@ __all__ = [
     "write_marks",
     "write_recording",
 ]
+# In the order of need, so that the window starts without the writers and the tables.
+_MODULES = ("opening", "models", "mark_text", "marks", "mark_export", "edf_export")
+
+
+def __getattr__(name: str) -> object:
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,12 +1,16 @@
 """Reading and writing that fail with a sentence and never leave half a file."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
 
 from sharpwave.algorithms.errors import SharpwaveError
+
+_BLOCKS, _BLOCK = 8, 4096
 
 
 @contextmanager
@@ -84,16 +88,19 @@ class Watch:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        status = path.stat()
-        self._size, self._modified = status.st_size, status.st_mtime_ns
-        self._tail = self._read_tail()
+        self._first = self._accepted = _State.of(path)
+        self._digest = self._read_digest()
 
     def check(self) -> None:
         try:
-            status = self.path.stat()
-            if (status.st_size, status.st_mtime_ns) == (self._size, self._modified):
+            if (state := _State.of(self.path)) == self._accepted:
                 return
-            if status.st_size > self._size and self._read_tail() == self._tail:
+            # A network drive that reconnects gives the same file a new identity.
+            untouched = state[:2] == self._accepted[:2]
+            if (untouched or state.size > self._accepted.size) and (
+                self._read_digest() == self._digest
+            ):
+                self._accepted = state
                 return
         except OSError as error:
             raise SharpwaveError(
@@ -102,8 +109,24 @@ class Watch:
             ) from error
         raise SharpwaveError(f"{self.path.name} has changed since it was opened; open it again.")
 
-    def _read_tail(self) -> bytes:
-        length = min(4096, self._size // 2)
-        with self.path.open("rb") as file:
-            file.seek(self._size - length)
-            return file.read(length)
+    def _read_digest(self) -> bytes:
+        """Of blocks spread over the first length, except where a growing EDF counts its records."""
+        size, digest = self._first.size, hashlib.sha256()
+        with self.path.open("rb", buffering=0) as file:
+            for index in range(_BLOCKS + 1):
+                start = 256 + max(size - 256 - _BLOCK, 0) * index // _BLOCKS
+                file.seek(start)
+                digest.update(file.read(min(max(size - start, 0), _BLOCK)))
+        return digest.digest()
+
+
+class _State(NamedTuple):
+    size: int
+    modified: int
+    identity: int
+    changed: int
+
+    @classmethod
+    def of(cls, path: Path) -> "_State":
+        status = path.stat()
+        return cls(status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns)

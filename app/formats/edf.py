@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -14,10 +13,11 @@ from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.labels import describe_channel, si_unit
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.app.formats.channels import listed, typed_by_label
-from sharpwave.app.formats.edf_annotations import read_annotations, record_onset
+from sharpwave.app.formats.edf_annotations import read_annotations
 from sharpwave.app.formats.edf_header import Header, Signal, read_header
-from sharpwave.app.formats.limits import LONGEST, check_extent, cut_off
-from sharpwave.app.formats.stored import Segment, StoredRecording, lay_out
+from sharpwave.app.formats.edf_timeline import read_timeline
+from sharpwave.app.formats.limits import check_extent, cut_off
+from sharpwave.app.formats.stored import StoredRecording
 
 _BLOCK_BYTES = 4 * 2**20
 _SEEK_BYTES = 32 * 2**10  # reading past this much costs more than a seek
@@ -38,15 +38,16 @@ def open_edf(path: Path) -> StoredRecording:
     warnings = list(_warnings(header, signals, channels))
     rate = max(channel.rate for channel in channels)
     check_extent(path, rate, header.records * header.record_duration)
-    origin, segments = _timeline(header, rate, warnings)
+    timeline = read_timeline(header, rate)
+    warnings += timeline.warnings
     return StoredRecording(
         path,
         typed_by_label(channels, warnings),
-        segments,
+        timeline.segments,
         _Samples(header, signals, channels),
-        partial(read_annotations, header, origin),
+        lambda: timeline.on_samples(read_annotations(header, timeline.origin)),
         warnings,
-        header.start_time and header.start_time + timedelta(seconds=origin),
+        header.start_time and header.start_time + timedelta(seconds=timeline.origin),
     )
 
 
@@ -70,42 +71,10 @@ def _warnings(header: Header, signals: list[Signal], channels: list[Channel]) ->
             "they are not shown."
         )
     pairs = zip(signals, channels, strict=True)
-    if blank := [s.label for s, channel in pairs if not s.unit and channel.unit == "V"]:
+    if blank := [s.label for s, channel in pairs if not si_unit(s.unit)[0] and channel.unit == "V"]:
         yield f"The file gives no unit for {listed(blank)}; µV is assumed."
     if unscaled := [signal.label for signal in signals if signal.span is None]:
         yield f"The file gives no usable range for {listed(unscaled)}; their scale is arbitrary."
-
-
-def _timeline(header: Header, rate: float, warnings: list[str]) -> tuple[float, list[Segment]]:
-    """The first record's onset, and the unbroken stretches.
-
-    Onsets only ever run ahead of the stored time, so bisection finds each pause in a few reads.
-    """
-    step, last = header.record_duration, header.records - 1
-    tolerance = max(0.5 / rate, 0.001) if header.discontinuous else max(step / 2, 0.5)
-    with header.path.open("rb", buffering=0) as file:
-        onset = cache(partial(record_onset, file, header))
-        origin = onset(0) or 0.0
-        starts, pending, damaged = [], [(0, last)], abs(origin) > LONGEST
-        while pending and not damaged:
-            low, high = pending.pop()
-            before, after = onset(low), onset(high)
-            if before is None or after is None:
-                damaged = True
-                break
-            late = after - before - (high - low) * step
-            damaged = not -max(tolerance, step / 2) <= late <= LONGEST
-            if late > tolerance / 2 and high - low > 1:
-                pending += [((low + high) // 2, high), (low, (low + high) // 2)]
-            else:
-                starts.append((after - origin, high * step))
-    if damaged and header.discontinuous:
-        warnings.append(
-            "The times of the data records are missing or out of order, so pauses cannot be shown "
-            "and times after a pause may be wrong."
-        )
-    segments = lay_out([] if damaged else starts, header.records * step, tolerance)
-    return origin if abs(origin) <= LONGEST else 0.0, segments
 
 
 class _Samples:
@@ -114,6 +83,11 @@ class _Samples:
     def __init__(self, header: Header, signals: list[Signal], channels: list[Channel]) -> None:
         self._header, self._signals = header, signals
         scales = [_scale(*pair) for pair in zip(signals, channels, strict=True)]
+        # BioSemi keeps the amplifier's state in the bits above the trigger code.
+        self._status = {
+            i for i, s in enumerate(signals) if header.width == 3 and s.label == "Status"
+        }
+        scales = [(0, 1) if index in self._status else scale for index, scale in enumerate(scales)]
         self._shifts, self._gains = np.array(scales, np.float32).T[:, :, None]
 
     def __call__(self, rows: Sequence[int], first: int, out: Floats) -> None:
@@ -133,6 +107,8 @@ class _Samples:
                 done += records * take
         out += self._shifts[list(rows)]
         out *= self._gains[list(rows)]
+        if self._status:
+            out[np.isin(rows, list(self._status))] %= 2**16
 
     def _read(self, file: BinaryIO, record: int, starts: list[int], step: int, out: Floats) -> None:
         """Fill channels × records × samples, from sample `starts[channel]` of each record."""
@@ -168,7 +144,9 @@ class _Samples:
 
 def _scale(signal: Signal, channel: Channel) -> tuple[float, float]:
     """The shift and the gain that turn a stored integer into SI units."""
-    factor = si_unit(signal.unit or ("uV" if channel.unit == "V" else ""))[1]
+    unit, factor = si_unit(signal.unit)
+    if not unit and channel.unit == "V":
+        factor = 1e-6
     if signal.span is None:
         return 0.0, factor
     low, high, digital_low, digital_high = signal.span

@@ -1,9 +1,13 @@
 """The time-stamped annotation lists of EDF+ and BDF+."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from math import ceil
 from typing import BinaryIO
 
+import numpy as np
+
+from sharpwave.algorithms.arrays import Array, Floats
 from sharpwave.algorithms.signals.recording import Annotation
 from sharpwave.app.formats.edf_header import Header
 from sharpwave.app.formats.text import decode, guess_encoding
@@ -79,3 +83,30 @@ def _entries(block: bytes) -> Iterator[tuple[float, float, bytes]]:
             elif field.strip():
                 yield _seconds(stamp[1]), _seconds(stamp[2]), field
             previous = field
+
+
+def annotation_records(
+    notes: Iterable[Annotation], onsets: Floats, origin: float, width: int
+) -> Array:
+    """The bytes of the annotation signal for each record: its onset, then whole annotations."""
+
+    def digits(seconds: float) -> str:
+        return f"{seconds:+.9f}".rstrip("0").rstrip(".")
+
+    lists = []
+    for note in sorted(notes, key=lambda note: note.onset):
+        length = f"\x15{digits(note.duration)[1:]}" if note.duration > 0 else ""
+        text = re.sub("[\0\x14\x15]", " ", note.text)
+        lists.append(
+            f"{digits(note.onset + origin)}{length}\x14{text}\x14\0".encode("utf-8", "replace")
+        )
+    # A record is left only when the next list does not fit, so this much room holds them all.
+    sizes = list(map(len, lists))
+    room = max(sizes, default=0) + (sum(sizes) // len(onsets) if len(lists) > len(onsets) else 0)
+    records = [f"{digits(onset + origin)}\x14\x14\0".encode() for onset in onsets.tolist()]
+    size = width * ceil((max(map(len, records)) + room + 1) / width)
+    index = 0
+    for entry in lists:
+        index += len(records[index]) + len(entry) > size
+        records[index] += entry
+    return np.array(records, f"S{size}").view(np.uint8).reshape(len(records), size)

@@ -8,11 +8,15 @@ from math import isfinite
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.app.formats.disk import reading
+from sharpwave.app.formats.disk import first_bytes, reading
 from sharpwave.app.formats.limits import check_channels
 from sharpwave.app.formats.text import decode
 
-_SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
+SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
+SIMULATED = "Sharpwave-simulated"
+"""The equipment that the header of a simulated recording names."""
+
+_CYRILLIC_MICROVOLTS = "мкВ".encode("cp1251")
 _MICRO_SIGNS = re.compile(rb"\x83\xca|\xa6\xcc")  # in Shift-JIS and GBK
 
 
@@ -52,6 +56,11 @@ def is_edf(start: bytes) -> bool:
     return start.startswith(b"\xffBIOSEMI") or start[:8].strip(b" \0") == b"0"
 
 
+def is_simulated(path: Path) -> bool:
+    """Whether this is a simulated recording that Sharpwave wrote, under whatever name."""
+    return SIMULATED.encode() in first_bytes(path)[88:168]
+
+
 def read_header(path: Path) -> Header:
     with reading(path), path.open("rb") as file:
         fixed = file.read(256)
@@ -66,14 +75,14 @@ def read_header(path: Path) -> Header:
     if len(table) < 256 * count:
         raise SharpwaveError(f"{path.name} is cut off inside its header.")
     size = 256 * (count + 1)
-    if _number(fixed[184:192]) not in (size, None):
-        raise SharpwaveError(
-            f"{path.name} has a damaged header: its stated size does not fit {count} channels."
-        )
     signals = _signals(path, table, count)
     width = 3 if fixed[0] == 0xFF else 2
     record_size = width * sum(signal.count for signal in signals)
     claimed = int(_number(fixed[236:244]) or -1)
+    if _number(fixed[184:192]) not in (size, None) and length != size + claimed * record_size:
+        raise SharpwaveError(
+            f"{path.name} has a damaged header: its stated size does not fit {count} channels."
+        )
     held = (length - size) // record_size if record_size else 0
     if not held:
         raise SharpwaveError(f"{path.name} is cut off: it holds no whole data record.")
@@ -86,7 +95,7 @@ def read_header(path: Path) -> Header:
         record_duration=_required(path, fixed[244:252], "record duration"),
         records=min(held, claimed) if claimed > 0 else held,
         claimed=claimed,
-        discontinuous=fixed[195:197] == b"+D",
+        discontinuous=fixed[195:197].upper() == b"+D",
         start_time=_start_time(fixed),
     )
 
@@ -107,22 +116,23 @@ def _required(path: Path, field: bytes, name: str) -> float:
     return value
 
 
-def _text(field: bytes) -> str:
-    return decode(field.split(b"\0")[0]).strip()
+def _text(field: bytes, encoding: str | None) -> str:
+    return decode(field.split(b"\0")[0], encoding).strip()
 
 
 def _signals(path: Path, table: bytes, count: int) -> list[Signal]:
     columns, start = [], 0
-    for width in _SIGNAL_FIELDS:
+    for width in SIGNAL_FIELDS:
         columns.append(
             [table[at : at + width] for at in range(start, start + width * count, width)]
         )
         start += width * count
     signals, offset = [], 0
+    encoding = "cp1251" if _CYRILLIC_MICROVOLTS in table else None
     for label, _, unit, *limits, _, samples in zip(*columns, strict=True):
         length = int(_required(path, samples, "number of samples in a record"))
-        unit_text = _text(_MICRO_SIGNS.sub(b"u", unit))
-        signals.append(Signal(_text(label), unit_text, _span(limits), length, offset))
+        unit_text = _text(_MICRO_SIGNS.sub(b"u", unit), encoding)
+        signals.append(Signal(_text(label, encoding), unit_text, _span(limits), length, offset))
         offset += length
     return signals
 
@@ -136,8 +146,8 @@ def _span(fields: list[bytes]) -> tuple[float, float, float, float] | None:
 
 
 def _start_time(fixed: bytes) -> datetime | None:
-    date, time = (re.findall(rb"\d+", field) for field in (fixed[168:176], fixed[176:184]))
-    if fixed[168:184] == b"01.01.8500.00.00" or len(time) != 3 or len(date) < 2:
+    date, time = (re.findall(rb"\d\d?", field) for field in (fixed[168:176], fixed[176:184]))
+    if fixed[168:184] == b"01.01.8500.00.00" or len(time) != 3 or len(date) not in (2, 3):
         return None  # 1 January 1985 at midnight is how EDF says "unknown"
     with suppress(ValueError, IndexError):
         if full := re.match(rb"Startdate \d\d-\w{3}-(\d{4})", fixed[88:168]):

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,12 +11,10 @@ from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import IED, REJECTED, Event, Mark
 from sharpwave.algorithms.signals.recording import Annotation, Recording
 from sharpwave.app.formats.disk import first_bytes, replacing
-from sharpwave.app.formats.edf_export import write_edf
-from sharpwave.app.formats.edf_header import is_edf
 from sharpwave.app.formats.mark_text import REJECTED_TYPE, to_annotation
 from sharpwave.app.formats.marker_files import EXACT_TIMES
 from sharpwave.app.formats.mne_raw import quiet_mne
-from sharpwave.app.formats.recordings import holds_only_annotations
+from sharpwave.app.formats.recordings import check_not_precious
 from sharpwave.app.formats.tables import table_text
 
 EXPORT_FORMATS = {
@@ -92,18 +91,8 @@ def _checked(name: str | os.PathLike[str]) -> Path:
         raise SharpwaveError(f"{path.name} must end in one of {', '.join(EXPORT_FORMATS)}.")
     if ending == ".fif" and not path.name.endswith(("-annot.fif", "_annot.fif")):
         raise SharpwaveError("The name of an MNE annotation file must end in -annot.fif.")
-    if first_bytes(path) and _holds_signal(path):
-        raise SharpwaveError(f"{path.name} is a recording and is not written over; use a new name.")
+    check_not_precious(path)
     return path
-
-
-def _holds_signal(path: Path) -> bool:
-    if path.suffix.lower() == ".fif":
-        with quiet_mne() as mne:
-            return bool(mne.what(path) == "raw")
-    return (
-        is_edf(first_bytes(path)) or path.suffix.lower() == ".edf"
-    ) and not holds_only_annotations(path)
 
 
 def _digits(value: float) -> Decimal:
@@ -126,7 +115,7 @@ def _write_table(
         return
     sidecar = path.with_suffix(".json")
     ours = _SIGNATURE.encode() in first_bytes(sidecar)
-    if sidecar.exists() and not ours and not path.stem.endswith("events"):
+    if sidecar.exists() and not ours and not (path.stem.endswith("events") and path.exists()):
         raise SharpwaveError(
             f"{sidecar.name} would be written over; use another name than {path.name}."
         )
@@ -140,8 +129,7 @@ def _write_table(
 def _write_annotations(path: Path, marks: Sequence[Mark], recording: Recording) -> None:
     ending = path.suffix.lower()
     if ending == ".edf":
-        notes = [to_annotation(mark) for mark in marks]
-        write_edf(path, [], notes, recording.start_time)
+        _write_edf(path, [to_annotation(mark) for mark in marks], recording.start_time)
     elif ending == ".txt":
         # MNE's text format has no quoting and no encoding.
         notes = [to_annotation(mark, r"[,#]|[^\x00-\x7e]") for mark in marks]
@@ -151,6 +139,20 @@ def _write_annotations(path: Path, marks: Sequence[Mark], recording: Recording) 
             scratch.write_text("\n".join(lines) + "\n", encoding="ascii")
     else:
         _write_fif(path, [to_annotation(mark, r"[{]|[^\x00-\x7e]") for mark in marks])
+
+
+def _write_edf(path: Path, notes: Sequence[Annotation], start: datetime | None) -> None:
+    import edfio
+
+    dated = start is not None and 1985 <= start.year <= 2084
+    edf = edfio.Edf(
+        [],
+        recording=edfio.Recording(startdate=start.date() if start and dated else None),
+        starttime=start.time() if start else None,
+        annotations=[edfio.EdfAnnotation(a.onset, a.duration or None, a.text) for a in notes],
+    )
+    with replacing(path) as scratch:
+        edf.write(scratch)
 
 
 def _write_fif(path: Path, notes: Sequence[Annotation]) -> None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.algorithms.signals.events import NOTE, REJECTED, SEIZURE, Event, Mark
+from sharpwave.algorithms.signals.events import NOTE, REJECTED, SEIZURE, Mark
 from sharpwave.algorithms.signals.recording import Annotation, Recording
 from sharpwave.app.formats.channels import ChannelNames, listed
-from sharpwave.app.formats.mark_text import KINDS, from_annotation, labelled
+from sharpwave.app.formats.mark_text import KINDS, Labelled, labelled, written_by_us
 from sharpwave.app.formats.tables import Table, number, read_table
 from sharpwave.app.formats.times import TIME_UNITS, read_times, stated_unit
 
@@ -76,8 +76,10 @@ def _spans(table: Table, recording: Recording, columns: Columns) -> dict[int, tu
     if "onset" not in columns:
         raise SharpwaveError(
             f"{name} has no column of onsets: no heading among {listed(table.header)[:120]} is "
-            "“onset”, “start” or “time”."
+            "“onset”, “start” or “time”; choose the column."
         )
+    if strange := [role for role in columns if role not in (*_HEADINGS, "unit")]:
+        raise SharpwaveError(f"A column can be {', '.join(_HEADINGS)}, but not {strange[0]}.")
     if columns.get("unit", "s") not in TIME_UNITS:
         raise SharpwaveError(f"Times can be in {listed(list(TIME_UNITS))}, not {columns['unit']}.")
     unit = columns.get("unit") or stated_unit(columns["onset"])
@@ -105,6 +107,8 @@ def _spans(table: Table, recording: Recording, columns: Columns) -> dict[int, tu
         length = duration or 0.0 if end is None else round(end - onset, 9)
         if length < 0:
             raise table.fault(row, "the mark ends before it starts")
+        if unit == "samples" and recording.gaps and onset > recording.gaps[0][0]:
+            raise table.fault(row, "a sample number after a pause is ambiguous; use seconds")
         spans[row] = onset, length
     return spans
 
@@ -113,7 +117,7 @@ def _cells(table: Table, columns: Columns, role: str) -> list[str]:
     return table.column(columns[role]) if role in columns else [""] * len(table.rows)
 
 
-def table_marks(table: Table, recording: Recording, columns: Columns) -> dict[int, Mark]:
+def table_marks(table: Table, recording: Recording, columns: Columns) -> dict[int, Labelled]:
     """The mark in each row. Rows that only label the background hold none."""
     spans, names = _spans(table, recording, columns), ChannelNames(recording.channels)
     cells = {role: _cells(table, columns, role) for role in _HEADINGS}
@@ -133,17 +137,17 @@ def table_marks(table: Table, recording: Recording, columns: Columns) -> dict[in
             term=cells["term"][row],
             by_group=cells["by_group"][row].lower() in ("true", "yes", "1", "wahr", "vrai"),
         )
-        if " | " in label:
-            mark = from_annotation(Annotation(onset, duration, label))
+        if whole := written_by_us(mark, label):
+            label, mark = whole
         elif label or mark.score is not None or untyped:
-            mark = labelled(mark, label)
+            mark = labelled(mark, label)[1]
         else:  # a row without a type, among rows that have one, is not known to be an IED
-            mark = labelled(mark, NOTE)
+            mark = replace(mark, kind=NOTE)
         if seizures:
             mark = replace(mark, kind=SEIZURE)
         if mark.score == REJECTED and cells["rejected_type"][row] in KINDS:
             mark = replace(mark, kind=cells["rejected_type"][row])
-        marks[row] = mark
+        marks[row] = label, mark
     return marks
 
 
@@ -156,20 +160,16 @@ def _score(table: Table, row: int, cell: str) -> int | None:
     raise table.fault(row, f"the score “{cell[:40]}” is not 1 to 5, or 0 for rejected")
 
 
-def table_events(table: Table, marks: Mapping[int, Mark], columns: Columns) -> list[Event]:
-    """The rows of `marks` as detections."""
-    confidences, events = _cells(table, columns, "confidence"), []
-    for row, mark in marks.items():
-        cell = confidences[row] or "1"
-        try:
-            confidence = number(cell.rstrip("% ")) / (100 if cell.endswith("%") else 1)
-        except ValueError:
-            confidence = -1
-        if not 0 <= confidence <= 1:
-            raise table.fault(row, f"the confidence “{cell[:40]}” is not between 0 and 1")
-        if mark.score != REJECTED:
-            events.append(Event(mark.onset, mark.duration, mark.kind, mark.channels, confidence))
-    return events
+def table_confidences(table: Table, columns: Columns) -> dict[int, float]:
+    """The confidence in each row that states one."""
+    confidences = {}
+    for row, cell in enumerate(_cells(table, columns, "confidence")):
+        if cell:
+            with suppress(ValueError):
+                confidences[row] = number(cell.rstrip("% ")) / (100 if cell.endswith("%") else 1)
+            if not 0 <= confidences.get(row, -1) <= 1:
+                raise table.fault(row, f"the confidence “{cell[:40]}” is not between 0 and 1")
+    return confidences
 
 
 def table_annotations(table: Table, recording: Recording) -> list[Annotation]:

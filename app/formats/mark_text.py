@@ -13,6 +13,9 @@ REJECTED_TYPE = "rejected"
 
 KINDS = (IED, SEIZURE, ARTEFACT, NOTE)
 
+Labelled = tuple[str, Mark]
+"""A mark, after the word that its file has for it."""
+
 # A label counts only if all of it is understood: "no spikes" and "seizure?" stay notes.
 _MEANINGS = {
     REJECTED_TYPE: r"reject(ed)?|not an ied|no ied|non ied|false positive",
@@ -40,21 +43,23 @@ def meaning(label: str) -> str | None:
     return next((kind for kind, known in _MEANINGS.items() if re.fullmatch(known, words)), None)
 
 
-def labelled(mark: Mark, label: str) -> Mark:
+def labelled(mark: Mark, label: str) -> Labelled:
     """The mark as what `label` names. A label that says more than that is kept in the note."""
     kind = meaning(label) if label else IED
     if label.lower() not in ("", kind):
         mark = replace(mark, note=f"{label}: {mark.note}" if mark.note else label)
     if kind == REJECTED_TYPE:
-        return replace(mark, kind=IED, score=REJECTED)
-    return replace(mark, kind=kind or (NOTE if mark.score is None else IED))
+        return label, replace(mark, kind=IED, score=REJECTED)
+    return label, replace(mark, kind=kind or (NOTE if mark.score is None else IED))
 
 
 def to_annotation(mark: Mark, unsafe: str = "") -> Annotation:
     """For example "ied | score 4 | channels F8;T4". What matches `unsafe` is percent-encoded."""
 
     def escaped(text: str, more: str = "") -> str:
-        pattern = "|".join(filter(None, (r"[|\x00-\x1f]|%(?=[0-9A-Fa-f]{2})", unsafe, more)))
+        pattern = "|".join(
+            filter(None, (r"[|\x00-\x1f\x85\u2028\u2029]|%(?=[0-9A-Fa-f]{2})", unsafe, more))
+        )
         return re.sub(pattern, lambda match: quote(match[0], safe=""), text.strip())
 
     rejected = mark.score == REJECTED
@@ -72,16 +77,21 @@ def to_annotation(mark: Mark, unsafe: str = "") -> Annotation:
     return Annotation(mark.onset, mark.duration, text)
 
 
-def from_annotation(annotation: Annotation) -> Mark:
+def from_annotation(annotation: Annotation) -> Labelled:
     mark = Mark(annotation.onset, max(annotation.duration, 0.0))
-    label, *parts = annotation.text.split(" | ")
+    return written_by_us(mark, annotation.text) or labelled(mark, annotation.text or NOTE)
+
+
+def written_by_us(mark: Mark, text: str) -> Labelled | None:
+    """The mark with the fields of a text that `to_annotation` made; None for any other text."""
+    label, *parts = text.split(" | ")
     matches = [match for part in parts if (match := _FIELD.fullmatch(part))]
-    if label not in (*KINDS, REJECTED_TYPE) or len(matches) < len(parts):
-        return labelled(mark, annotation.text or NOTE)
+    if label not in (*KINDS, REJECTED_TYPE) or not 0 < len(matches) == len(parts):
+        return None
     fields = {match[1] or match[0]: match[2] for match in matches}
     score = int(fields["score"]) if re.fullmatch("[1-5]", fields.get("score", "")) else None
     was = fields["was"] if fields.get("was") in KINDS else IED
-    return replace(
+    return label, replace(
         mark,
         kind=was if label == REJECTED_TYPE else label,
         score=REJECTED if label == REJECTED_TYPE else score,
@@ -93,7 +103,11 @@ def from_annotation(annotation: Annotation) -> Mark:
     )
 
 
-def annotation_marks(recording: Recording) -> list[Mark]:
-    """The recording's own annotations as marks. Text that names no kind of mark becomes a note."""
+def labelled_annotations(recording: Recording) -> list[Labelled]:
     inside = (note for note in recording.annotations if 0 <= note.onset <= recording.duration)
     return [from_annotation(note) for note in inside]
+
+
+def annotation_marks(recording: Recording) -> list[Mark]:
+    """The recording's own annotations as marks. Text that names no kind of mark becomes a note."""
+    return [mark for _, mark in labelled_annotations(recording)]

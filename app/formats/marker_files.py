@@ -7,14 +7,13 @@ from math import isfinite
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.algorithms.signals.events import Mark
 from sharpwave.algorithms.signals.recording import Annotation, Recording, highest_rate
 from sharpwave.app.formats import brainvision
 from sharpwave.app.formats.channels import ChannelNames
 from sharpwave.app.formats.disk import beside, parsing
 from sharpwave.app.formats.edf_annotations import read_annotations, record_onset
 from sharpwave.app.formats.edf_header import read_header
-from sharpwave.app.formats.mark_text import from_annotation
+from sharpwave.app.formats.mark_text import Labelled, from_annotation
 from sharpwave.app.formats.mne_raw import quiet_mne
 from sharpwave.app.formats.stored import Segment, in_true_time
 from sharpwave.app.formats.tables import number
@@ -24,7 +23,7 @@ EXACT_TIMES = "sharpwave_times"
 """FIF holds times as float32, which is off by samples within hours; this extra holds them whole."""
 
 
-def read_edf_marks(path: Path, recording: Recording) -> list[Mark]:
+def read_edf_marks(path: Path, recording: Recording) -> list[Labelled]:
     header = read_header(path)
     if not any(signal.holds_annotations for signal in header.signals):
         raise SharpwaveError(f"{path.name} is plain EDF, which holds no annotations.")
@@ -51,7 +50,7 @@ def _lead(path: Path, start: datetime | None, recording: Recording) -> float:
     )
 
 
-def read_brainvision_marks(path: Path, recording: Recording) -> list[Mark]:
+def read_brainvision_marks(path: Path, recording: Recording) -> list[Labelled]:
     markers = brainvision.real_markers(brainvision.read_markers(path))
     rate, labels = highest_rate(recording), [channel.label for channel in recording.channels]
     if header := beside(path, f"{path.stem}.vhdr", f"{path.stem}.ahdr"):
@@ -76,12 +75,12 @@ def _segments(recording: Recording) -> list[Segment]:
     return segments
 
 
-def _on(note: Annotation, names: ChannelNames, channels: str) -> Mark:
-    mark = from_annotation(note)
-    return replace(mark, channels=mark.channels or names.labels(channels))
+def _on(note: Annotation, names: ChannelNames, channels: str) -> Labelled:
+    label, mark = from_annotation(note)
+    return label, replace(mark, channels=mark.channels or names.labels(channels))
 
 
-def read_anywave_marks(path: Path, recording: Recording) -> list[Mark]:
+def read_anywave_marks(path: Path, recording: Recording) -> list[Labelled]:
     """Tab-separated label, value, onset, duration, then perhaps a colour and channels."""
     lines = read_text(path).splitlines()
     if not any("anywave" in line.lower() for line in lines[:3]):
@@ -107,7 +106,7 @@ def is_mne_text(path: Path) -> bool:
     return read_text(path).lstrip().startswith("# MNE-Annotations")
 
 
-def read_mne_text_marks(path: Path, recording: Recording) -> list[Mark]:
+def read_mne_text_marks(path: Path, recording: Recording) -> list[Labelled]:
     text, names, marks = read_text(path), ChannelNames(recording.channels), []
     with parsing(path, "MNE annotations"):
         stated = re.search(r"^# orig_time : (.+)", text, re.MULTILINE)
@@ -132,7 +131,7 @@ def read_mne_text_marks(path: Path, recording: Recording) -> list[Mark]:
     return marks
 
 
-def read_mne_fif_marks(path: Path, recording: Recording) -> list[Mark]:
+def read_mne_fif_marks(path: Path, recording: Recording) -> list[Labelled]:
     names, marks = ChannelNames(recording.channels), []
     with parsing(path, "MNE annotations"), quiet_mne() as mne:
         stored = mne.read_annotations(path)

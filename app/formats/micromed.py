@@ -3,6 +3,7 @@
 import struct
 import threading
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -60,7 +61,7 @@ def open_micromed(path: Path) -> StoredRecording:
         fetch,
         in_true_time(_notes(reader, rate), segments).copy,
         warnings,
-        reader.raw_annotations["blocks"][0]["rec_datetime"],
+        reader.raw_annotations["blocks"][0]["rec_datetime"] + timedelta(seconds=origin),
     )
 
 

@@ -2,8 +2,8 @@
 
 import struct
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -54,11 +54,13 @@ def open_bti(path: Path) -> StoredRecording:
 def open_egi(path: Path) -> StoredRecording:
     if path.is_dir():
         require(path, "mffpy")
+        # Its reader prints a remark at every read, which would spoil a command's output.
+        vars(import_module("mffpy.reader"))["print"] = lambda *_: None
     elif (start := first_bytes(path))[:4] in (b"\0\0\0\2", b"\0\0\0\4", b"\0\0\0\6"):
         check_channels(path, struct.unpack_from(">H", start, 22)[0])
     else:
         raise SharpwaveError(f"{path.name} is not a continuous EGI simple binary recording.")
-    with quiet_mne() as mne, redirect_stdout(None):  # mffpy prints remarks
+    with quiet_mne() as mne:
         return from_raw(path, mne.io.read_raw_egi(path), guess_depth=False)
 
 

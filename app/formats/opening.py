@@ -1,13 +1,13 @@
 """Opening a recording with the reader for its content."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.formats import mne_readers
-from sharpwave.app.formats.bids import apply_side_files
 from sharpwave.app.formats.brainvision import open_brainvision
 from sharpwave.app.formats.disk import Watch, first_bytes, parsing, reading
 from sharpwave.app.formats.edf import open_edf
@@ -57,6 +57,10 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
     with parsing(main, kind):
         recording = reader(main)
         recording.watches = [Watch(file) for file in signal_files(main)]
+    if not re.search(r"_(i?eeg|meg)\b", f"{main.parent.name}/{main.name}"):
+        return recording
+    from sharpwave.app.formats.bids import apply_side_files  # the window starts without tables
+
     return apply_side_files(recording)
 
 

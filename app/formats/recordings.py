@@ -2,16 +2,19 @@
 
 import os
 import re
+import struct
 from contextlib import suppress
 from pathlib import Path
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.formats import brainvision, persyst
 from sharpwave.app.formats.disk import beside, first_bytes, reading
-from sharpwave.app.formats.edf_header import read_header
+from sharpwave.app.formats.edf_header import is_edf, read_header
 
 FOLDER_ENDINGS = (".ds", ".mff", ".mefd")
 BLACKROCK_ENDINGS = tuple(f".ns{number}" for number in range(1, 7))
+TABLE_ENDINGS = (".tsv", ".csv", ".txt", ".csv_bi", ".tab")
+WORKBOOK_ENDINGS = (".xlsx", ".xls", ".ods")
 _MAIN_ENDINGS = (
     *(".edf", ".bdf", ".rec", ".gdf", ".vhdr", ".ahdr", ".eeg", ".lay", ".trc", ".set", ".cnt"),
     *(".raw", ".data", ".fif", ".fif.gz", ".sqd", ".con", ".nedf", ".nxe", *BLACKROCK_ENDINGS),
@@ -36,6 +39,8 @@ _HEADERS = {
     ".evt": (".cnt",),
     **dict.fromkeys((".21e", ".pnt", ".log", ".cmt", ".11d", ".cn2"), (".EEG",)),
 }
+_FIF_START = struct.pack(">3i", 100, 31, 20)  # the tag that identifies the file
+_FIF_MEASUREMENT = struct.pack(">5i", 104, 3, 4, 0, 100)  # the tag that opens a measurement
 _BTI_SIGNAL = re.compile(r"[ce],rf[^.]*(\.\d.*Hz.*)?(?<!sharpwave)")
 _LATER_SPLIT = re.compile(r"(.*?)(?:-\d+(\.fif)|(_split-)(?!0*1_)(\d+)(_.*\.fif))")
 
@@ -146,6 +151,34 @@ def _may_be_recording(path: Path) -> bool:
     if name.endswith((".edf", ".bdf")):
         return not holds_only_annotations(path)
     return name.endswith(_MAIN_ENDINGS) or is_bti(path)
+
+
+def is_mark_file(path: Path) -> bool:
+    """Whether a file holds marks alone, and is no part of a recording."""
+    name = path.name.lower()
+    if name.endswith((".edf", ".bdf")):
+        return holds_only_annotations(path)
+    if name.endswith((*TABLE_ENDINGS, *WORKBOOK_ENDINGS, ".vmrk", ".amrk", ".mrk", "annot.fif")):
+        with suppress(SharpwaveError):
+            return main_file(path).name == path.name
+    return False
+
+
+def check_not_precious(path: Path) -> None:
+    """Refuse to write over a review, a recording or a part of one, whatever it is called."""
+    if not (start := first_bytes(path)):
+        return
+    if start.startswith(b"SQLite format 3"):
+        raise SharpwaveError(f"{path.name} is a review and is not written over; use a new name.")
+    if is_edf(start) and start[252:256].strip().isdigit():
+        precious = not holds_only_annotations(path)
+    elif start.startswith(_FIF_START):
+        precious = _FIF_MEASUREMENT in first_bytes(path, 4096)
+    else:
+        named = path.name.lower().endswith((*_MAIN_ENDINGS, *_HEADERS))
+        precious = named or is_bti(path) or main_file(path).is_dir()
+    if precious:
+        raise SharpwaveError(f"{path.name} is a recording and is not written over; use a new name.")
 
 
 def holds_only_annotations(path: Path) -> bool:

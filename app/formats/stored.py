@@ -1,7 +1,8 @@
 """A recording on disk: stored samples laid out on the true time axis."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -84,8 +85,7 @@ class StoredRecording:
 
     @cached_property
     def annotations(self) -> Sequence[Annotation]:
-        with reading(self.path):
-            self._check_files()
+        with self._unchanged():
             return sorted(self.read_annotations(), key=lambda annotation: annotation.onset)
 
     def read(self, start: float, stop: float, channels: Sequence[int] | None = None) -> Floats:
@@ -94,10 +94,10 @@ class StoredRecording:
         top = max(rates or [channel.rate for channel in self.channels])
         first, last = round(start * top), round(stop * top)
         out = np.empty((len(rows), max(last - first, 0)), np.float32)
-        self._check_files()
         done = 0
-        with reading(self.path):
-            for segment in self.segments:
+        near = (bisect_right(self._onsets, edge) for edge in (start - 1 / top, stop + 1 / top))
+        with self._unchanged():
+            for segment in self.segments[max(next(near) - 1, 0) : next(near)]:
                 origin = round(segment.onset * top)
                 low, high = max(first, origin), min(last, origin + round(segment.length * top))
                 if low < high:
@@ -107,9 +107,21 @@ class StoredRecording:
         out[:, done:] = np.nan
         return out
 
-    def _check_files(self) -> None:
+    @cached_property
+    def _onsets(self) -> list[float]:
+        return [segment.onset for segment in self.segments]
+
+    @contextmanager
+    def _unchanged(self) -> Iterator[None]:
+        """Check the files before a read, and after it, as they may be swapped meanwhile."""
         for watch in self.watches:
             watch.check()
+        try:
+            with reading(self.path):
+                yield
+        finally:
+            for watch in self.watches:
+                watch.check()
 
     def _fill(self, out: Floats, rows: list[int], segment: Segment, skip: int, top: float) -> None:
         rates = np.array([self.channels[row].rate for row in rows])

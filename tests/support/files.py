@@ -1,0 +1,190 @@
+"""Small recordings built byte by byte from each format's layout, with known samples."""
+
+import struct
+from datetime import datetime
+
+import numpy as np
+
+from sharpwave.algorithms.signals.labels import describe_channel
+from sharpwave.algorithms.signals.recording import ArrayRecording
+
+START = datetime(2020, 3, 4, 23, 59, 30)
+
+
+def levels(channels, samples, seed=0):
+    return np.random.default_rng(seed).integers(-2000, 2000, (channels, samples))
+
+
+def _field(value, size):
+    return (value if isinstance(value, bytes) else str(value).encode())[:size].ljust(size)
+
+
+def edf(path, signals=None, *, records=4, seconds=1, lists=None, width=2, **header):
+    """`signals` are dicts of label, unit, physical, digital, prefilter and `data`.
+
+    By default a stored step is 0.1 µV. `lists` holds each record's annotation bytes.
+    """
+    if signals is None:
+        data = levels(3, 100 * records)
+        signals = [{"label": n, "data": d} for n, d in zip(("Fp1", "F7", "T3"), data, strict=True)]
+    blocks = [
+        np.ascontiguousarray(each["data"], "<i4").view("u1").reshape(-1, 4)[:, :width]
+        for each in signals
+    ]
+    blocks = [block.reshape(records, -1) for block in blocks]
+    if lists is not None:
+        size = 6 * (max(map(len, lists)) // 6 + 1)
+        blocks.append(np.array(lists, f"S{size}").view("u1").reshape(records, size))
+        signals = [*signals, {"label": "EDF Annotations", "unit": ""}]
+    fixed = {
+        "version": (b"0" if width == 2 else b"\xffBIOSEMI", 8),
+        "patient": ("X X X X", 80),
+        "recording": ("Startdate 04-MAR-2020 X X X", 80),
+        "date": ("04.03.20", 8),
+        "time": ("23.59.30", 8),
+        "size": (256 * (len(signals) + 1), 8),
+        "kind": ("" if lists is None else "EDF+C", 44),
+        "claimed": (records, 8),
+        "duration": (seconds, 8),
+        "count": (len(signals), 4),
+    }
+    assert header.keys() <= fixed.keys()
+    out = b"".join(_field(header.get(name, usual), size) for name, (usual, size) in fixed.items())
+    rows = [
+        (
+            each["label"],
+            "",
+            each.get("unit", "uV"),
+            *each.get("physical", (-3000, 3000)),
+            *each.get("digital", (-30000, 30000)),
+            each.get("prefilter", ""),
+            block.shape[1] // width,
+            "",
+        )
+        for each, block in zip(signals, blocks, strict=True)
+    ]
+    for index, size in enumerate((16, 80, 8, 8, 8, 8, 8, 80, 8, 32)):
+        out += b"".join(_field(row[index], size) for row in rows)
+    path.write_bytes(out + np.hstack(blocks).tobytes())
+    return path
+
+
+def stamps(onsets, notes=None):
+    """Each record's time stamp, then what `notes` holds for its index."""
+    return [
+        b"+%.6f\x14\x14\0" % onset + (notes or {}).get(index, b"")
+        for index, onset in enumerate(onsets)
+    ]
+
+
+def brainvision(path, labels=("Fp1", "F7", "T3"), markers=(), *, samples=400, stem=None, more=""):
+    """100 Hz, in steps of 0.1 µV. The header names its other files after `stem`."""
+    stem = stem or path.stem
+    channels = "".join(f"Ch{n}={label},,0.1,µV\n" for n, label in enumerate(labels, 1))
+    path.write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nCodepage=UTF-8\n"
+        f"DataFile={stem}.eeg\nMarkerFile={stem}.vmrk\nDataFormat=BINARY\n"
+        f"DataOrientation=MULTIPLEXED\nNumberOfChannels={len(labels)}\nSamplingInterval=10000\n"
+        f"{more}[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\n{channels}",
+        encoding="utf-8",
+    )
+    vmrk(path.with_suffix(".vmrk"), ["New Segment,,1,1,0,20200304235930000000", *markers])
+    path.with_suffix(".eeg").write_bytes(levels(len(labels), samples).T.astype("<i2").tobytes())
+    return path
+
+
+def vmrk(path, markers):
+    lines = "".join(f"Mk{n}={marker}\n" for n, marker in enumerate(markers, 1))
+    top = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+    path.write_text(top + lines, encoding="utf-8")
+    return path
+
+
+def persyst(path, times=("0=86370",), comments=()):
+    """Three channels, 400 samples at 100 Hz, in steps of 0.1 µV."""
+    lines = [
+        *("[FileInfo]", f"File=D:\\archive\\{path.stem}.dat", "FileType=Interleaved"),
+        *("SamplingRate=100", "HeaderLength=0", "Calibration=0.1", "WaveformCount=3", "DataType=0"),
+        *("[ChannelMap]", "Fp1-Ref=1", "F7-Ref=2", "T3-Ref=3"),
+        *("[Patient]", "TestDate=2020.03.04", "TestTime=23.59.30"),
+        *("[SampleTimes]", *times, "[Comments]", *comments),
+    ]
+    path.write_text("\r\n".join(lines), encoding="utf-8")
+    path.with_suffix(".dat").write_bytes(levels(3, 400).T.astype("<i2").tobytes())
+    return path
+
+
+def micromed(path, pieces=(), notes=(), labels=("Fp1", "F7", "ECG+")):
+    """512 samples at 128 Hz, in steps of 0.1 µV. `pieces` are true and stored first samples."""
+    electrodes = b"".join(
+        struct.pack(
+            "<2x6s6s5ih8xH", label.encode("latin-1"), b"G2", 0, 63999, 32768, -3200, 3200, 0, 1
+        ).ljust(128, b"\0")
+        for label in labels
+    )
+    content = {
+        "ORDER": struct.pack(f"<{len(labels)}H", *range(len(labels))),
+        "LABCOD": electrodes,
+        "NOTE": b"".join(struct.pack("<I40s", *note) for note in notes),
+        "TRONCA": b"".join(struct.pack("<2I", *piece) for piece in pieces),
+    }
+    names = "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY"
+    index, zones = b"", b""
+    for name in f"{names},DVIDEO,EVENT A,EVENT B,TRIGGER".split(","):
+        zone = content.get(name, b"") + bytes(44)
+        index += struct.pack("<8s2I", name.ljust(8).encode(), 640 + len(zones), len(zone))
+        zones += zone
+    top = b"* MICROMED  Brain-Quick file *".ljust(128) + bytes([4, 3, 120, 23, 59, 30, 0, 0, 0, 0])
+    top += struct.pack("<I4H", 640 + len(zones), len(labels), 2 * len(labels), 128, 2)
+    samples = (levels(len(labels), 512).T + 32768).astype("<u2").tobytes()
+    path.write_bytes((top.ljust(175, b"\0") + b"\4" + index).ljust(640, b"\0") + zones + samples)
+    return path
+
+
+def neuroscan(path, width, states_length=True):
+    """Three channels, 400 samples at 100 Hz, in steps of 0.1 µV."""
+    header, data = bytearray(900), levels(3, 400).T.astype(f"<i{width}").tobytes()
+    header[:11] = b"Version 3.0"
+    struct.pack_into("<H4xH", header, 370, 3, 100)
+    struct.pack_into("<i", header, 864, 400 * states_length)
+    struct.pack_into("<I", header, 886, 900 + 3 * 75 + len(data))
+    for index, label in enumerate((b"Fp1", b"F7", b"T3")):
+        channel = bytearray(75)
+        channel[: len(label)] = label
+        struct.pack_into("<2f", channel, 19, index + 1, index % 2)
+        struct.pack_into("<f", channel, 59, 0.1)
+        struct.pack_into("<f", channel, 71, 204.8)
+        header += channel
+    path.write_bytes(header + data + struct.pack("<B2i", 2, 0, 0))
+    return path
+
+
+def fif(path, *, first_sample=0, samples=400, notes=(), **saving):
+    """Three channels at 100 Hz, in steps of 0.1 µV; `notes` are timed from the first sample."""
+    import mne
+
+    info = mne.create_info(["Fp1", "F7", "T3"], 100, "eeg")
+    raw = mne.io.RawArray(levels(3, samples) * 1e-7, info, first_sample, verbose="error")
+    raw.set_meas_date(1583366370)  # START, in UTC
+    if notes:
+        raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)))
+    raw.save(path, verbose="error", **saving)
+    return path
+
+
+def blank(seconds=600.0, rate=256.0, start=START, labels=("Fp1", "F7", "T3"), gaps=()):
+    """A recording to hang marks on, of any length and no size."""
+    data = np.broadcast_to(np.float32(0), (len(labels), round(seconds * rate)))
+    channels = [describe_channel(label, "uV", rate) for label in labels]
+    return ArrayRecording(data, channels, gaps, start_time=start)
+
+
+BUILDERS = {
+    "a.EDF": edf,
+    "a.vhdr": brainvision,
+    "a.lay": persyst,
+    "a.TRC": micromed,
+    "a_raw.fif": fif,
+    "a.cnt": lambda path: neuroscan(path, 2),
+}
+"""A file name for each format, and what writes four seconds of `levels` to it."""
