@@ -87,10 +87,10 @@ class _Picture:
         painter.drawEllipse(centre, radius, radius)
         painter.setPen(QPen(colours.grid, 1))
         painter.drawEllipse(centre, BRAIN_SHARE * radius, BRAIN_SHARE * radius)
-        for x, y in ((BRAIN_SHARE, 0), (0, BRAIN_SHARE)):
-            painter.drawLine(QLineF(self._at(-x, -y), self._at(x, y)))
-        for text, x in zip(self.view.ends, (-0.88, 0.88), strict=True):
-            self._text(self._at(x, 1.0), text, colours.muted)
+        for axis in (QPointF(BRAIN_SHARE * radius, 0), QPointF(0, BRAIN_SHARE * radius)):
+            painter.drawLine(QLineF(centre - axis, centre + axis))
+        for text, end in zip(self.view.ends, (-0.88, 0.88), strict=True):
+            self._text(self._at(end, 1.0), text, colours.muted)
         self._text(self._at(0, -1) + QPointF(0, _LINE / 2 + 1), self.view.title, colours.muted)
 
     def sources(self, dipoles: Sequence[Dipole], zones: Sequence[Zone]) -> None:

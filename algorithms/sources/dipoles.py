@@ -1,12 +1,13 @@
 """The equivalent current dipoles of single events and of averages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.progress import Progress, ignore
-from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.algorithms.signals.recording import Channel, Recording
 from sharpwave.algorithms.sources.heads import Head
 from sharpwave.algorithms.sources.rap_music import rap_music, summit
 from sharpwave.algorithms.sources.signatures import directions, leading_patterns, spread, whitener
@@ -39,6 +40,17 @@ class Dipole:
     fit: float
 
 
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The `dipoles` of a mean of `count` events, and its field at the peak beside theirs."""
+
+    dipoles: list[Dipole]
+    count: int
+    channels: Sequence[Channel]
+    measured: Floats
+    modelled: Floats
+
+
 class Localiser:
     """Fits dipoles in one recording, from 20 ms before a peak to 30 ms after it.
 
@@ -56,6 +68,7 @@ class Localiser:
         seen = np.eye(len(gains)) - np.outer(averaged, averaged) / max(averaged.sum(), 1)
         if recording.projector is not None:
             seen = seen @ recording.projector[np.ix_(head.channels, head.channels)]
+        self._seen = seen
         self._gain = (self._whitener @ seen).astype(np.float32) @ head.gain
         if len(gains) > _MOST_PATTERNS:
             # A dense array has far more channels than a brain can drive; the rest is sensor noise.
@@ -74,29 +87,26 @@ class Localiser:
 
     def average(self, peaks: Floats, progress: Progress = ignore) -> list[Dipole]:
         """The dipoles of the mean of the events, the best first; none if no dipole fits."""
-        peaks = spread(peaks, _AVERAGED)
-        pieces = self._snippets.batches(peaks, progress)
-        total = np.sum([piece[:, :, self._window].sum(axis=0) for piece in pieces], axis=0)
-        data = self._whitener @ total / len(peaks)
-        if not data.any():
-            return []
+        return self.fit(peaks, progress).dipoles if len(peaks) else []
+
+    def fit(self, peaks: Floats, progress: Progress = ignore) -> Fit:
+        """The same as `average`, with the fields by which to judge it."""
+        peaks, snippets = spread(peaks, _AVERAGED), self._snippets
+        pieces = snippets.batches(peaks, progress)
+        mean = np.sum([piece[:, :, self._window].sum(axis=0) for piece in pieces], 0) / len(peaks)
+        data, peak = self._whitener @ mean, abs(snippets.times[self._window]).argmin()
         basis, sizes, _ = np.linalg.svd(data, full_matrices=False)
         least = max(_ABOVE_NOISE * self._noise / np.sqrt(len(peaks)), _WEAKEST * sizes[0])
         rank = int(np.clip((sizes > least).sum(), 1, _MOST_DIPOLES))
-        found = list(rap_music(self._gain, basis[:, :rank]))
-        if not found:
-            return []
-        fields = np.column_stack([self._gain[point] @ turn for point, turn, _ in found])
-        courses = np.linalg.lstsq(fields, data)[0]
-        fit = float(1 - ((data - fields @ courses) ** 2).sum() / (data**2).sum())
-        at_peak = courses[:, abs(self._snippets.times[self._window]).argmin()]
-        return [
-            Dipole(
-                float(peaks[0]),
-                summit(self.head.points, correlations**2, point),
-                size * orientation,
-                float(correlations[point]),
-                fit,
-            )
-            for (point, orientation, correlations), size in zip(found, at_peak, strict=True)
-        ]
+        found = list(rap_music(self._gain, basis[:, :rank])) if data.any() else []
+        dipoles, modelled = [], np.zeros(len(mean))
+        if found:
+            fields = np.column_stack([self._gain[point] @ turn for point, turn, _ in found])
+            courses = np.linalg.lstsq(fields, data)[0]
+            share = float(1 - ((data - fields @ courses) ** 2).sum() / (data**2).sum())
+            for (point, turn, correlations), size in zip(found, courses[:, peak], strict=True):
+                place = summit(self.head.points, correlations**2, point)
+                correlation = float(correlations[point])
+                dipoles.append(Dipole(float(peaks[0]), place, size * turn, correlation, share))
+                modelled += self._seen @ self.head.gain[point] @ (size * turn)
+        return Fit(dipoles, len(peaks), snippets.channels, mean[:, peak], modelled)

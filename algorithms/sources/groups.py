@@ -9,7 +9,8 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore, part
-from sharpwave.algorithms.signals.events import nearest
+from sharpwave.algorithms.signals.events import Event, nearest
+from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import Channel, Recording
 from sharpwave.algorithms.sources.clustering import Clusterer
 from sharpwave.algorithms.sources.foci import Focus, name_focus
@@ -19,10 +20,13 @@ from sharpwave.algorithms.sources.snippets import Snippets, brain_channels
 UNSORTED = Focus("Unsorted")
 """The focus of the group that holds the events that are like no others."""
 
+TILE_ROWS = 3
+
 _DISPLAY_RATE = 256.0
 _AVERAGED = 100
 _OVERLAID = 30
 _ROWS = 5
+_LEAST_ROW = 5.0  # standard deviations, so that background is not blown up to look like a spike
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,14 @@ class Summary:
     def field(self) -> Floats:
         """The average at the peak."""
         return np.asarray(self.average[:, abs(self.times).argmin()])
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """One member for a gallery: rows × times with a typical peak of 1, and its own channel."""
+
+    name: str
+    rows: Floats
 
 
 class Grouper:
@@ -146,9 +158,29 @@ class Grouper:
             display.channels, display.times, average, len(members), rows, overlaid, gains, reference
         )
 
-    def traces(self, peaks: Floats, summary: Summary, progress: Progress = ignore) -> Floats:
-        """Any members as `summary.members` shows them."""
-        return self._display.read(peaks, progress)[:, summary.rows]
+    def tiles(
+        self, group: Group, members: Sequence[int], summary: Summary, progress: Progress = ignore
+    ) -> list[Tile]:
+        """Members on the summary's channels and scale; unsorted ones each on their own."""
+        display, gains = self._display, self._snippets.gains
+        data = display.read(group.peaks[list(members)], progress)
+        if group.focus != UNSORTED:
+            rows = data[:, summary.rows] * summary.row_factors
+            return [Tile("", each[:TILE_ROWS]) for each in rows]
+        tiles = []
+        for each in data * gains[:, None]:
+            sizes = abs(each[:, abs(display.times) < 0.03]).max(axis=1)
+            best = np.argsort(-sizes)[:TILE_ROWS].tolist()
+            name = short_label(display.channels[best[0]].label)
+            tiles.append(Tile(name, each[best] / max(sizes.max(), _LEAST_ROW)))
+        return tiles
+
+    def similar(self, peaks: Floats, progress: Progress = ignore) -> list[Event]:
+        """The events in the whole recording that are like those at `peaks`, graded by likeness."""
+        from sharpwave.algorithms.sources.similar import find_similar
+
+        labels = self.named(Group(UNSORTED, peaks, peaks)).focus.labels
+        return find_similar(self._snippets.recording, self.channels, peaks, labels, progress)
 
 
 def _keep_known(labels: Integers, fresh: Group, known: Sequence[Group]) -> tuple[Integers, Group]:

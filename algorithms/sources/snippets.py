@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.arrays import Floats, Mask
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.bands import read_projected
 from sharpwave.algorithms.signals.events import nearest, subtract_spans
-from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Recording, highest_rate
+from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Channel, Recording, highest_rate
 
 BEFORE, AFTER = 0.25, 0.5
 """A snippet's seconds on either side of its moment."""
@@ -30,6 +30,12 @@ def brain_channels(recording: Recording) -> list[int]:
     ]
 
 
+def averaged_channels(channels: Sequence[Channel]) -> Mask:
+    """The referential scalp channels, if there are enough for an average reference."""
+    scalp = np.array([one.kind == "eeg" and not one.reference for one in channels], bool)
+    return np.asarray(scalp & (scalp.sum() >= _FEWEST_TO_AVERAGE))
+
+
 class Snippets:
     """Moments × channels × `times`, from 1 to 40 Hz, in SI units; zero where there is no signal.
 
@@ -45,8 +51,7 @@ class Snippets:
         self._native = highest_rate(recording, channels)
         self._first = -round((BEFORE + _PADDING) * self._native)
         self._length = round((AFTER + _PADDING) * self._native) - self._first
-        scalp = np.array([one.kind == "eeg" and not one.reference for one in self.channels])
-        self.averaged = scalp & (scalp.sum() >= _FEWEST_TO_AVERAGE)
+        self.averaged = averaged_channels(self.channels)
 
     def read(self, onsets: Floats, progress: Progress = ignore) -> Floats:
         return np.concatenate(list(self.batches(onsets, progress)))

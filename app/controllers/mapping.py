@@ -1,0 +1,115 @@
+"""The voltage or field map that follows the cursor."""
+
+from dataclasses import dataclass
+from math import floor
+
+import numpy as np
+from PyQt6.QtCore import QObject
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.filters import Filters, Signal, read_filtered
+from sharpwave.algorithms.signals.recording import Channel, Recording
+from sharpwave.algorithms.signals.traces import present_mean
+from sharpwave.algorithms.sources.snippets import averaged_channels, brain_channels
+from sharpwave.app.log import sentence_for
+from sharpwave.app.window.workbench import Workbench
+from sharpwave.widgets.cursor_map import CursorMap
+
+_JOB = "Mapping the field"
+_BLOCK = 8.0  # seconds read at a time, so that most moves of the cursor need no reading
+
+
+def attach(bench: Workbench) -> None:
+    Mapping(bench)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Some seconds of the brain channels, each kind through the filters of the traces."""
+
+    recording: Recording
+    start: float
+    filters: dict[str, Filters]
+
+    def read(self) -> tuple[list[Channel], list[Signal]]:
+        good, known = brain_channels(self.recording), self.recording.channels
+        channels, signals = [], []
+        for kind, filters in self.filters.items():
+            if rows := [index for index in good if known[index].kind == kind]:
+                channels += [known[index] for index in rows]
+                stop = self.start + _BLOCK
+                signals.append(read_filtered(self.recording, self.start, stop, rows, filters))
+        return channels, signals
+
+
+class Mapping(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench, self._view = bench, CursorMap()
+        self._time = 0.0
+        self._asked: _Block | None = None
+        self._read: tuple[list[Channel], list[Signal]] | None = None
+        bench.window.add_inspector("Map", self._view)
+        bench.commands.add("map.show", "Analyse", "Map at the cursor", self._show_tab)
+        bench.viewer.cursor_moved.connect(self._follow)
+        bench.viewer.place_changed.connect(self._catch_up)
+        bench.session.selection_changed.connect(self._go_to_selection)
+        bench.session.closing.connect(self._forget)
+        self._view.shown.connect(self._catch_up)
+        self._view.shown.connect(self._go_to_selection)
+
+    def _show_tab(self) -> None:
+        self._bench.window.show_panel(self._view)
+
+    def _forget(self) -> None:
+        self._asked = self._read = None
+        self._view.map.clear()
+
+    def _catch_up(self) -> None:
+        if self._view.isVisible():
+            start, stop = self._bench.viewer.page()
+            on_page = self._asked and start <= self._time <= stop
+            self._follow(self._time if on_page else self._bench.viewer.cursor_time())
+
+    def _go_to_selection(self) -> None:
+        start, stop = self._bench.viewer.page()
+        selection = self._bench.session.selection
+        if selection and start <= selection.event.onset <= stop:
+            self._follow(selection.event.onset)
+
+    def _follow(self, time: float) -> None:
+        bench = self._bench
+        if not (self._view.isVisible() and bench.session.is_open):
+            return
+        filters = {kind: scale.filters for kind, scale in bench.viewer.preferences.scales.items()}
+        block = _Block(bench.session.recording, floor(time / _BLOCK) * _BLOCK, filters)
+        self._time, asked = time, self._asked
+        if asked != block:
+            self._asked, self._read = block, None
+            bench.jobs.start(
+                _JOB, lambda _: block.read(), self._keep, failed=self._fail, key=_JOB, quiet=True
+            )
+        elif self._read:
+            self._show(*self._read)
+
+    def _keep(self, read: tuple[list[Channel], list[Signal]]) -> None:
+        self._read = read
+        self._show(*read)
+
+    def _fail(self, error: Exception) -> None:
+        self._view.map.clear()
+        self._bench.window.warn(sentence_for(error, _JOB), topic=_JOB)
+
+    def _show(self, channels: list[Channel], signals: list[Signal]) -> None:
+        values = np.concatenate([[], *(_sample(signal, self._time) for signal in signals)])
+        heading = self._bench.viewer.clock(self._time, 3)
+        if (scalp := averaged_channels(channels)).any():
+            values[scalp] -= present_mean(values[scalp])
+            heading += "  ·  average reference"
+        self._view.heading.setText(heading)
+        self._view.map.show_field(channels, values)
+
+
+def _sample(signal: Signal, time: float) -> Floats:
+    index = round((time - signal.start) * signal.rate)
+    return signal.data[:, min(max(index, 0), signal.data.shape[1] - 1)]

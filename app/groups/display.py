@@ -1,0 +1,151 @@
+"""Filling the list, the gallery and the inspector with the groups."""
+
+import numpy as np
+from PyQt6.QtCore import QObject
+
+from sharpwave.algorithms.signals.events import REJECTED
+from sharpwave.algorithms.sources.groups import TILE_ROWS, UNSORTED, Group
+from sharpwave.app.groups.editing import Editing
+from sharpwave.app.groups.keys import ORDERS, Keys
+from sharpwave.app.groups.pictures import Pictures
+from sharpwave.app.groups.state import UNSCORED, Groups
+from sharpwave.app.window.workbench import Workbench
+from sharpwave.widgets.average_view import GroupInspector, row_names
+from sharpwave.widgets.gallery import Member
+from sharpwave.widgets.group_list import GroupList, GroupRow
+from sharpwave.widgets.group_view import GroupView
+from sharpwave.widgets.overlays import REJECTED_LABEL
+from sharpwave.widgets.text import count
+
+_ADVICE = (
+    "Press G to sort the listed events into groups that are alike in field and shape. "
+    "One key then scores a whole group.\n\nWith no events yet, G detects them first."
+)
+
+
+class Display(QObject):
+    def __init__(self, bench: Workbench, groups: Groups, keys: Keys, editing: Editing) -> None:
+        super().__init__(groups)
+        self._bench, self._groups, self._keys, self._editing = bench, groups, keys, editing
+        self._pictures = Pictures(bench, groups)
+        self.list, self.view, self.inspector = GroupList(), GroupView(ORDERS), GroupInspector()
+        self._in_gallery: tuple[Group | None, str] = None, keys.order
+        self._keyed: Group | None = None
+        self._inspector_due = (
+            True  # unless the reader has turned to another tab of their own accord
+        )
+        self._order: list[int] = []
+        gallery = self.view.gallery
+        self.list.shown.connect(groups.set_in_use)
+        self.list.chosen.connect(lambda index: groups.select(max(index, 0)))
+        self.view.order_chosen.connect(self._reorder)
+        gallery.chosen.connect(lambda place: keys.select_member(self._order[place]))
+        gallery.picked.connect(lambda place, earlier: keys.pick(self._order[place], earlier))
+        gallery.wanted.connect(lambda some: self._pictures.want([self._order[i] for i in some]))
+        self._pictures.tiled.connect(gallery.view.update)
+        for signal in (groups.changed, groups.moved, self._pictures.summarised):
+            signal.connect(self._show)
+        bench.session.selection_changed.connect(self._show)
+        bench.jobs.changed.connect(lambda: None if groups.all else self._show())
+
+    def _reorder(self, order: str) -> None:
+        self._keys.order = order
+        self._show()
+
+    def _show(self) -> None:
+        groups, group = self._groups, self._groups.current
+        self.view.setVisible(groups.in_use and group is not None)
+        if groups.in_use:
+            advice = "The groups will appear here in a moment." if self._editing.busy else _ADVICE
+            rows = [self._row(each, colour) for colour, each in enumerate(groups.all)]
+            self.list.show_groups(rows, groups.index, advice)
+        if groups.in_use and group:
+            self.inspector.show_group(groups.title(group), self._pictures.summaries.get(group))
+            self._show_plate(group)
+            self._show_gallery(group)
+        else:
+            self.inspector.show_group(None, None)
+            self._inspector_due = True
+        if groups.keyed is not self._keyed:
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        """The inspector over the score buttons, and the traces, show what the keys will score."""
+        self._keyed = self._groups.keyed
+        window, viewer = self._bench.window, self._bench.viewer
+        if self._keyed:
+            if self._inspector_due and not window.docks[1].isHidden():
+                window.show_panel(self.inspector)
+            self._inspector_due = False
+            if (centre := window.centralWidget()) and (layout := centre.layout()):
+                layout.activate()  # the gallery may only now have made the page narrower
+            start, stop = viewer.page()
+            viewer.go_to(float(self._keyed.peaks[-1]) - (stop - start) / 2)
+        elif self.inspector.isVisible():
+            self._inspector_due = True
+            self._bench.commands["panel.event"].trigger()
+
+    def _row(self, group: Group, colour: int) -> GroupRow:
+        groups = self._groups
+        scores, picked = groups.scores(group), int(groups.picked(group).sum())
+        parts = []
+        for value in [*range(5, REJECTED - 1, -1), UNSCORED]:
+            if number := int((scores == value).sum()):
+                words = {REJECTED: "rejected", UNSCORED: "to score"}.get(value, f"scored {value}")
+                parts.append(f"{'All' if number == len(group) else f'{number:,}'} {words}")
+        state = ", ".join(parts + [f"{picked:,} picked out"] * bool(picked))
+        summary = None if group.focus == UNSORTED else self._pictures.summaries.get(group)
+        return GroupRow(groups.title(group), state, groups.waiting(group), colour, summary)
+
+    def _show_plate(self, group: Group) -> None:
+        groups, selection = self._groups, self._bench.session.selection
+        if selection is None:
+            picked = int(groups.picked(group).sum())
+            lines = [
+                f"Keys 0–5 score this GROUP: {count(len(group) - picked, 'event')}",
+                groups.name(group) + f", except {picked:,} picked out" * bool(picked),
+                "N, P: other groups · Enter: members · F: find more",
+            ]
+            if group.focus == UNSORTED:
+                lines[1] += ": these are not alike, so look at each"
+                lines[2] = "N, P: other groups · Enter: one by one"
+        else:
+            inside = groups.member is not None
+            lines = [
+                f"Keys 0–5 score ONE event: {self._bench.viewer.clock(selection.event.onset, 1)}",
+                f"A member of {groups.name(group)}" if inside else "It is in no group",
+                "N, P: members · X: pick out · " * inside + "Esc: whole group",
+            ]
+        self.view.plate.say(lines, selection is None)
+
+    def _show_gallery(self, group: Group) -> None:
+        groups, gallery, clock = self._groups, self.view.gallery, self._bench.viewer.clock
+        if (group, self._keys.order) != self._in_gallery:
+            gallery.count, gallery.selected = 0, None
+            gallery.bar.setValue(0)
+            self._in_gallery = group, self._keys.order
+            self._order = self._keys.ordered(group).tolist()
+        scores, picked, whole = groups.scores(group), groups.picked(group), bool(groups.keyed)
+        order = np.array(self._order)
+
+        def member(place: int) -> Member:
+            index = int(order[place])
+            score = int(scores[index])
+            return Member(
+                clock(float(group.onsets[index])),
+                {UNSCORED: "", REJECTED: REJECTED_LABEL}.get(score, str(score)),
+                self._pictures.tile(group, index),
+                bool(picked[index]),
+                whole and not picked[index],
+            )
+
+        selected = groups.member
+        gallery.show_members(
+            len(group), member, None if selected is None else self._order.index(selected)
+        )
+        note = ""
+        if group.focus == UNSORTED:
+            note = "Each on its strongest channels"
+        elif summary := self._pictures.summaries.get(group):
+            note = f"{', '.join(row_names(summary)[:TILE_ROWS])}, on one scale"
+        self.view.note.setText(note)
