@@ -19,12 +19,19 @@ _ROW_HEIGHT = 150
 
 class ModelView(Dialog):
     def __init__(
-        self, parent: QWidget, title: str, model: Model, components: Sequence[Component]
+        self,
+        parent: QWidget,
+        title: str,
+        model: Model,
+        components: Sequence[Component],
+        blind: bool,
     ) -> None:
+        """While `blind`, it does not say how the marks were scored: they may be another's."""
         super().__init__(parent, f"What {title} learned")
-        self.body.addWidget(plain_label(str(model.facts.get("summary", ""))))
+        if not blind:
+            self.body.addWidget(plain_label(str(model.facts.get("summary", ""))))
         if model.facts.get("weights"):
-            self.body.addLayout(_weights(model))
+            self.body.addLayout(_weights(model, blind))
         sheet = QWidget()
         grid = QGridLayout(sheet)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -46,18 +53,17 @@ class ModelView(Dialog):
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(sheet)
         self.body.addWidget(scroll, 1)
-        self.resize(920, min(190 + (_ROW_HEIGHT + 30) * max(len(components), 1), 690))
+        self.resize(920, min(170 + (_ROW_HEIGHT + 50) * max(len(components), 1), 690))
 
 
-def _weights(model: Model) -> QHBoxLayout:
+def _weights(model: Model, blind: bool) -> QHBoxLayout:
     row = QHBoxLayout()
     counts = model.facts.get("counts", [0] * len(SCORE_WORDS))
     for (score, words), weight, used in zip(
         SCORE_WORDS.items(), model.facts["weights"], counts, strict=True
     ):
-        card = plain_label(
-            f"Score {score}, {words.lower()}\nweight {weight:g}, {count(used, 'mark')}"
-        )
+        marks = "" if blind else f", {count(used, 'mark')}"
+        card = plain_label(f"Score {score}, {words.lower()}\nweight {weight:g}{marks}")
         card.setFrameShape(QFrame.Shape.StyledPanel)
         card.setMargin(4)
         row.addWidget(card)
@@ -68,12 +74,13 @@ def _pictures(model: Model, component: Component, colour: int) -> list[QWidget |
     course = spectrum = field = None
     frequencies = component.spectrum
     if component.times is not None and component.course is not None:
-        course = Plot("ms from the peak")
-        course.item.invertY(True)  # negative up, like the traces
+        signed = bool(component.course.min() < 0)
+        course = Plot("Time course, ms from the peak" + ", negative up" * signed)
+        course.item.invertY(signed)
         course.show_curves([Curve(1000 * component.times, component.course, colour=colour)])
         frequencies = frequencies or _spectrum(component.times, component.course)
     if frequencies:
-        spectrum = Plot("Hz")
+        spectrum = Plot("Spectrum, Hz")
         spectrum.show_curves([Curve(*frequencies, colour=colour)])
     for plot in filter(None, (course, spectrum)):
         plot.item.hideAxis("left")  # a factor has no unit

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, Qt
-from PyQt6.QtWidgets import QVBoxLayout, QWidget
+from PyQt6.QtCore import QEvent, QSize, Qt
+from PyQt6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.widgets.theme import theme
@@ -35,7 +35,9 @@ class Plot(QWidget):
 
     def __init__(self, x_label: str = "", y_label: str = "") -> None:
         super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self._view = pg.PlotWidget(enableMenu=False)
+        self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._labels = {"bottom": x_label, "left": y_label}
         self._curves: Sequence[Curve] = ()
@@ -73,6 +75,9 @@ class Plot(QWidget):
                 antialias=True,
                 connect="finite",
             )
+
+    def sizeHint(self) -> QSize:
+        return QSize(280, 150)
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event and event.type() == QEvent.Type.PaletteChange:

@@ -74,10 +74,10 @@ class _Sheet:
     def paint(self) -> None:
         shown, top = self.shown, self.box.top() + self.head
         self._heading()
-        self._block(top, "This moment", shown.moment)
+        self._block(top, shown.moment, "This moment")
         if shown.background:
             lag = shown.background.time - shown.moment.time
-            self._block(top + self.block, f"Background, {lag:+.1f} s", shown.background)
+            self._block(top + self.block, shown.background, "Background", f" at {lag:+.1f} s")
         else:
             box = QRectF(self.box.left(), top + self.block, self.box.width(), self.block)
             draw_text(self.painter, box, "No quiet moment within 10 s", theme().muted, CENTRE)
@@ -99,10 +99,10 @@ class _Sheet:
                 draw_text(self.painter, cell, "× basis vector →", theme().muted, CENTRE)
             else:
                 # Upright: it is a multiplier, not a voltage.
-                y = np.interp(vector, [vector.min(), 1], [cell.bottom(), cell.top()])
+                y = np.interp(vector, [vector.min(), vector.max()], [cell.bottom(), cell.top()])
                 draw_curve(self.painter, self._x(cell, self.shown.times), y, _colour(title), 1.5)
 
-    def _block(self, top: float, caption: str, views: "Views") -> None:
+    def _block(self, top: float, views: "Views", caption: str, more: str = "") -> None:
         painter, colours, shown = self.painter, theme(), self.shown
         strip = QRectF(self.box.left(), top, self.box.width(), self.line)
         painter.fillRect(strip, colours.panel)
@@ -129,6 +129,8 @@ class _Sheet:
             kurtosis = f"K {views.kurtosis[title][strongest]:.1f}"
             draw_text(painter, self._cell(column, top, self.line), kurtosis, _colour(title), RIGHT)
         room = self.gutter + self.width - painter.fontMetrics().horizontalAdvance("K 00.0") - _GAP
+        if painter.fontMetrics().horizontalAdvance(caption + more) < room:
+            caption += more
         draw_text(painter, QRectF(strip.left() + 2, top, room, self.line), caption, colours.text)
 
     def _footer(self) -> None:

@@ -54,15 +54,22 @@ class Cfa(SegmentDetector):
         own, other = self.learned(model).basis_, model.arrays.get("other_basis", np.empty(0))
         if other.ndim != 2 or len(other) != len(own) or not other.size:
             raise SharpwaveError(DAMAGED)
-        return {Cfa.title: other, Scfa.title: other, self.title: own}
+        bases = {Cfa.title: other, Scfa.title: other, self.title: own}
+        return {title: self._upright(basis) for title, basis in bases.items()}
 
     def components(self, model: Model) -> Sequence[Component]:
         learned = self.learned(model)
-        parts = zip(learned.basis_.T, self.evidence(model).T, learned.misfits_, strict=True)
+        courses = -self._upright(learned.basis_).T  # a spike points up where negative is up
+        parts = zip(courses, self.evidence(model).T, learned.misfits_, strict=True)
+        title = "Vector {} (misfit J = {:.2f}). The map shows each channel's Fisher score."
         return [
-            Component(f"Vector {number} (J = {misfit:.2f})", self.cut.times, course, field)
+            Component(title.format(number, misfit), self.cut.times, course, field)
             for number, (course, field, misfit) in enumerate(parts, 1)
         ]
+
+    def _upright(self, basis: Floats) -> Floats:
+        """A vector's sign is open. Positive at the peak, it leaves a spike its polarity."""
+        return basis * np.where(basis[self.cut.offsets == 0] < 0, -1, 1)
 
 
 class Scfa(Cfa):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.detectors.cfa import Cfa
 from sharpwave.algorithms.detectors.contract import Model
 from sharpwave.algorithms.detectors.inputs import match_channels
+from sharpwave.algorithms.detectors.registry import detector_for
 from sharpwave.algorithms.detectors.sca import Sca
 from sharpwave.algorithms.features.kurtosis import projected_kurtosis
 from sharpwave.algorithms.features.segments import SegmentReader, detrend
@@ -49,7 +51,8 @@ class Projector:
     never larger.
     """
 
-    def __init__(self, detector: Cfa, model: Model, recording: Recording) -> None:
+    def __init__(self, model: Model, recording: Recording) -> None:
+        detector = cast(Cfa, detector_for(model))
         self.title, self.cut = detector.title, detector.cut
         self.channels = match_channels(recording, model.channels)
         self._reader = SegmentReader(recording, self.channels, self.cut)
@@ -101,7 +104,8 @@ class Projector:
 class ComponentTraces:
     """An SCA model's spatial components along a recording."""
 
-    def __init__(self, detector: Sca, model: Model, recording: Recording) -> None:
+    def __init__(self, model: Model, recording: Recording) -> None:
+        detector = cast(Sca, detector_for(model))
         self.rate, self._features = detector.cut.band.rate, detector.learned(model)
         channels = match_channels(recording, model.channels)
         self._reader = SegmentReader(recording, channels, detector.cut)

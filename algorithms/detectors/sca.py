@@ -6,11 +6,11 @@ from typing import cast
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.detectors.candidates_training import WEIGHT_PARAMETERS
 from sharpwave.algorithms.detectors.contract import Component, Model
 from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.detectors.segmental import SegmentDetector, classifying
 from sharpwave.algorithms.features.spatial import SpatialComponents
-from sharpwave.algorithms.signals.events import SCORE_WEIGHTS
 from sharpwave.algorithms.tensors.multilinear import khatri_rao
 
 _SHARED = (
@@ -63,20 +63,7 @@ class ScaIedp(Sca):
     name = "sca-iedp"
     title = "SCA-IEDP"
     summary = "Learns the IEDs' fields by CP-WOPT, trusting each mark as far as its score says."
-    parameters = (
-        *(
-            Parameter(
-                f"weight_{score}",
-                weight,
-                f"Weight of score {score}",
-                "How much an IED of this score counts in CP-WOPT; 0 leaves it out.",
-                low=0,
-                high=1,
-            )
-            for score, weight in enumerate(SCORE_WEIGHTS, 1)
-        ),
-        *_SHARED,
-    )
+    parameters = (*WEIGHT_PARAMETERS, *_SHARED)
 
     def score_weights(self) -> Sequence[float]:
         return [self.settings[f"weight_{score}"] for score in range(1, 6)]

@@ -53,9 +53,9 @@ class Models(QObject):
         def show(components: Sequence[Component]) -> None:
             from sharpwave.widgets.model_view import ModelView
 
-            view = ModelView(self._bench.window, title, model, components)
-            self._bench.session.closing.connect(view.close)
-            view.show()
+            ModelView(
+                self._bench.window, title, model, components, self._bench.session.blind
+            ).show()
 
         self._bench.jobs.start("Drawing the model", work, show, key="model")
 
