@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sharpwave.algorithms.detectors.contract import Example
+from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import (
     IED,
     REJECTED,
@@ -14,9 +15,13 @@ from sharpwave.algorithms.signals.events import (
     Mark,
     in_spans,
     merge_spans,
+    subtract_spans,
 )
-from sharpwave.algorithms.signals.recording import Recording
-from sharpwave.app.review.review import Review
+from sharpwave.algorithms.signals.recording import Recording, Span
+from sharpwave.app.review.changes import Change
+from sharpwave.app.review.review import Review, reviewed_key
+
+LONGEST_NAME = 80
 
 
 def login_name() -> str:
@@ -26,7 +31,38 @@ def login_name() -> str:
         return "reader"
 
 
-def discharges(marks: Sequence[Mark]) -> list[dict[str, Mark]]:
+def checked_name(text: str) -> str:
+    name = " ".join(text.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise SharpwaveError(f"A reader's name has 1 to {LONGEST_NAME} characters.")
+    return name
+
+
+def comment_key(reader: str) -> str:
+    """The review's key for the reader's comment in the report."""
+    return f"comment/{reader}"
+
+
+def rename(review: Review, old: str, new: str) -> Change:
+    """Give a name that has no work yet all of a reader's marks, and every value kept by reader."""
+    from sharpwave.app.review.groups import groups_key, picked_key
+
+    if new in review.readers():
+        raise SharpwaveError(f"{new} has marks here already, so yours cannot be moved to them.")
+    values: dict[str, tuple[object, object]] = {}
+    for key in (reviewed_key, comment_key, groups_key, picked_key):
+        if (value := review.values.get(key(old))) is not None:
+            values |= {key(old): (value, None), key(new): (review.values.get(key(new)), value)}
+    marks = list(review.marks_of(old))
+    return Change("change of name", marks, [replace(mark, reader=new) for mark in marks], values)
+
+
+def with_signal(recording: Recording, spans: Sequence[Span]) -> list[Span]:
+    """The part of `spans` in which something was recorded: the time that a rate is counted over."""
+    return subtract_spans(spans, [*recording.gaps, (recording.duration, np.inf)])
+
+
+def _discharges(marks: Sequence[Mark]) -> list[dict[str, Mark]]:
     """The IED marks on each discharge, by reader, in time order."""
     found: list[dict[str, Mark]] = []
     start = -np.inf
@@ -49,7 +85,7 @@ def example_of(
     spans = merge_spans(span for own in reviewed.values() for span in own)
     if len(readers) == 1:
         return Example(recording, channels, marks, spans)
-    together = discharges(marks)
+    together = _discharges(marks)
     times = np.array([next(iter(each.values())).onset for each in together])
     seen = {reader: in_spans(times, own) for reader, own in reviewed.items()}
     votes = {}
@@ -60,5 +96,19 @@ def example_of(
         score = max(round(sum(scores) / len(scores)), 1) if any(scores) else REJECTED
         best = max(by_reader.values(), key=lambda mark: mark.score or 0)
         votes[replace(best, score=score)] = scores
-    others = [mark for mark in marks if mark.kind != IED]
-    return Example(recording, channels, [*votes, *others], spans, votes)
+    return Example(recording, channels, [*votes, *_spans_once(marks)], spans, votes)
+
+
+def _spans_once(marks: Sequence[Mark]) -> list[Mark]:
+    """A seizure that several readers marked is one seizure, over all that any of them marked."""
+    kept: list[Mark] = []
+    spans = (mark for mark in marks if mark.kind != IED)
+    for mark in sorted(spans, key=lambda mark: (mark.kind, mark.score == REJECTED, mark.onset)):
+        last = kept[-1] if kept else None
+        alike = last and (last.kind, last.score == REJECTED) == (mark.kind, mark.score == REJECTED)
+        if last and alike and mark.onset <= last.onset + last.duration:
+            length = max(last.duration, mark.onset + mark.duration - last.onset)
+            kept[-1] = replace(last, duration=length)
+        else:
+            kept.append(mark)
+    return kept

@@ -1,0 +1,64 @@
+"""A panel's result, kept up to date in a job while someone is looking at it."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from sharpwave.app.window.workbench import Workbench
+
+T = TypeVar("T")
+
+
+class Upkeep(Generic[T]):
+    """`prepare` reads the session and returns the work; `show` is given its result.
+
+    One job runs at a time, so a slider that is being dragged starts no crowd of threads.
+    """
+
+    def __init__(
+        self,
+        bench: Workbench,
+        title: str,
+        watched: Callable[[], bool],
+        prepare: Callable[[], Callable[[], T]],
+        show: Callable[[T], object],
+    ) -> None:
+        self._bench, self._title = bench, title
+        self._watched, self._prepare, self._show = watched, prepare, show
+        self._stale, self._busy = True, False
+        self._waiting: list[Callable[[], object]] = []
+
+    def invalidate(self) -> None:
+        self._stale = True
+        self.look()
+
+    def look(self) -> None:
+        """Bring the result up to date, if it is wanted."""
+        wanted = self._bench.session.is_open and (self._waiting or self._watched())
+        if self._busy or not (self._stale and wanted):
+            return
+        work, waiting = self._prepare(), self._waiting
+        self._stale, self._busy, self._waiting = False, True, []
+
+        def done(result: T) -> None:
+            self._busy = False
+            self._show(result)
+            for callback in waiting:
+                callback()
+            if not self._stale:
+                waiting[:], self._waiting = self._waiting, []
+                for callback in waiting:
+                    callback()
+            self.look()
+
+        self._bench.jobs.start(self._title, lambda _: work(), done, stopped=self._stop, quiet=True)
+
+    def then(self, callback: Callable[[], object]) -> None:
+        """Call back once what is shown is up to date."""
+        if self._stale or self._busy:
+            self._waiting.append(callback)
+            self.look()
+        else:
+            callback()
+
+    def _stop(self) -> None:
+        self._stale, self._busy, self._waiting = True, False, []
