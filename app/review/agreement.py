@@ -30,6 +30,17 @@ class Agreement:
     concordant: int
     by_group: int
 
+    @property
+    def summary(self) -> str:
+        total = len(self.verdicts)
+        if not total:
+            return "No event has been judged by both yet."
+        low, high = self.interval
+        kappa = f"Weighted kappa {self.kappa:z.2f} (95% CI {low:z.2f} to {high:z.2f})."
+        if np.isnan(self.kappa):
+            kappa = "No kappa: every score is the same."
+        return f"{kappa} They agree on IED or not for {self.concordant:,} of {total:,} judged."
+
 
 def plan_agreement(review: Review, first: str, second: str) -> Callable[[], Agreement]:
     """Take what is needed from the review now, and return the work, which any thread may do."""

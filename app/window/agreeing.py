@@ -14,9 +14,7 @@ from sharpwave.app.window.stepper import Stepper
 from sharpwave.app.window.upkeep import Upkeep
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.event_list import score_text
-from sharpwave.widgets.figures import number, percent
 from sharpwave.widgets.readers_panel import ReadersPanel, ScoreTableDialog
-from sharpwave.widgets.text import count
 
 _DIRECTIONS = {"compare.next": 1, "compare.previous": -1}
 _BLIND = "You are reading blind, so other readers' scores are hidden. Ctrl+B shows them."
@@ -95,7 +93,7 @@ class Agreeing(QObject):
         onsets = np.array([pair.onset for pair in agreement.disputed])
         self._stepper.offer(onsets, lambda row: self._selection(agreement, row))
         panel.show_readers(session.review.readers(), *agreement.readers)
-        panel.remark.setText(_summary(agreement))
+        panel.remark.setText(agreement.summary)
         panel.table.show_rows(len(onsets), lambda row: self._texts(agreement, row))
         panel.show_advice("")
         self._show_place()
@@ -138,7 +136,7 @@ class Agreeing(QObject):
     def _show_scores(self) -> None:
         def show(agreement: Agreement) -> None:
             grouped = f" {agreement.by_group:,} of the events have a score given to a whole group."
-            note = f"{_summary(agreement)}{grouped * bool(agreement.by_group)}\n\n{_METHOD}"
+            note = f"{agreement.summary}{grouped * bool(agreement.by_group)}\n\n{_METHOD}"
             counts = score_table(agreement.verdicts)
             ScoreTableDialog(self._bench.window, *agreement.readers, counts, note).open()
 
@@ -147,15 +145,3 @@ class Agreeing(QObject):
 
 def _marks(agreement: Agreement, row: int) -> list[Mark | None]:
     return [own.verdict(Event(agreement.disputed[row].onset)) for own in agreement.marks]
-
-
-def _summary(agreement: Agreement) -> str:
-    total = len(agreement.verdicts)
-    if not total:
-        return "No event has been judged by both yet."
-    low, high = map(number, agreement.interval)
-    kappa = f"Weighted kappa {number(agreement.kappa)} (95% CI {low} to {high})."
-    if np.isnan(agreement.kappa):
-        kappa = "No kappa: every score is the same."
-    same = percent(agreement.concordant, total)
-    return f"{kappa} They agree on IED or not for {same} of {count(total, 'event')}."

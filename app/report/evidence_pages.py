@@ -1,0 +1,187 @@
+"""The pictures behind the findings: groups, sources, contacts and seizures."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPainter
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.events import IED, Mark
+from sharpwave.algorithms.sources import region
+from sharpwave.algorithms.sources.contacts import count_by_contact
+from sharpwave.algorithms.sources.groups import Summary
+from sharpwave.app.report import sheets
+from sharpwave.app.report.case import Case
+from sharpwave.app.report.foci import Finding, Sources
+from sharpwave.app.report.opening_pages import NO_FOCUS, terms
+from sharpwave.app.report.sheets import HEADING, NOTE, PAGE_BREAK, SUBHEADING, Strip, figure, text
+from sharpwave.app.viewer.printing import draw_page
+from sharpwave.widgets.average_view import paint_average
+from sharpwave.widgets.contact_counts import paint_contacts
+from sharpwave.widgets.field_map import paint_field
+from sharpwave.widgets.figures import duration, percent
+from sharpwave.widgets.head_views import paint_heads
+from sharpwave.widgets.overlay_painting import Overlays
+from sharpwave.widgets.text import count
+from sharpwave.widgets.theme import theme
+
+_EXAMPLE_SECONDS = 5.0  # which fill the page at about 30 mm/s
+_ONSET_SECONDS = 10.0
+_ONSETS_SHOWN = 6
+_CONTACTS_A_ROW = 18
+_AXES = "x, y, z (mm)"
+
+
+def groups(case: Case, findings: Sequence[Finding], sources: Sources) -> list[Strip]:
+    strips = []
+    for number, finding in enumerate(findings, 1):
+        marks, example, summary = finding.marks, finding.example, finding.summary
+        name = f"Group {number}: {finding.focus.name}" if summary else NO_FOCUS
+        strips += [PAGE_BREAK, *text(f"{name}, {count(len(marks), 'IED')}", HEADING)]
+        strips += text(_scores(marks))
+        if summary:
+            caption = (
+                f"The average of {count(summary.count, 'IED')}, with single ones in grey and "
+                "negative up, and its field at the peak."
+            )
+            strips += figure(200, partial(_paint_summary, summary=summary), caption)
+        else:
+            strips += text("These are too unlike the others to be averaged or given a focus.")
+        how = " with its group" * example.by_group
+        caption = f"An example, at {case.moment(example.onset)}, scored {example.score}{how}."
+        strips += _page(case, example, _EXAMPLE_SECONDS, 480 if finding.dipoles else 620, caption)
+        if finding.dipoles and sources.sphere:
+            strips += _average_dipoles(finding, sources)
+        elif summary and sources.sphere:
+            strips += text("No dipole fits this average.")
+    return strips
+
+
+def _scores(marks: Sequence[Mark]) -> str:
+    scores = sorted(Counter(mark.score or 0 for mark in marks).items(), reverse=True)
+    grouped, shapes = sum(mark.by_group for mark in marks), terms(marks)
+    return (
+        ", ".join(f"score {score} ({n:,})" for score, n in scores).capitalize()
+        + f"; {grouped:,} scored as a group, not one by one" * bool(grouped)
+        + f". Shapes: {shapes}" * bool(shapes)
+        + "."
+    )
+
+
+def _paint_summary(painter: QPainter, box: QRectF, summary: Summary) -> None:
+    split, colours = 0.56 * box.width(), theme("light")
+    paint_average(painter, box.adjusted(0, 0, split - box.width(), 0), summary, colours=colours)
+    field = box.adjusted(split + 24, 0, 0, 0)
+    paint_field(painter, field, summary.channels, summary.field, colours=colours)
+
+
+def _page(case: Case, mark: Mark, seconds: float, height: float, caption: str) -> list[Strip]:
+    lead = seconds * (0.5 if mark.kind == IED else 0.2)
+    start = max(min(mark.onset - lead, case.recording.duration - seconds), 0)
+    paint = partial(
+        draw_page,
+        recording=case.recording,
+        start=start,
+        seconds=seconds,
+        montage=case.montage,
+        scales=case.scales,
+        overlays=Overlays(selected=mark),
+        anonymous=case.anonymous,
+    )
+    return figure(height, paint, caption)
+
+
+def _average_dipoles(finding: Finding, sources: Sources) -> list[Strip]:
+    assert sources.sphere is not None
+    sphere, dipoles = sources.sphere, finding.dipoles
+    places = "; ".join(
+        f"{number}, " * (len(dipoles) > 1)
+        + f"{region(each.position, sphere)} ({_millimetres(each.position)} mm)"
+        for number, each in enumerate(dipoles, 1)
+    )
+    caption = (
+        f"The average's {'dipoles' if len(dipoles) > 1 else 'dipole'}: {places}. "
+        f"Fit {percent(dipoles[0].fit, 1)}. {sources.note}"
+    )
+    paint = partial(paint_heads, sphere=sphere, dipoles=dipoles, colours=theme("light"))
+    return figure(170, paint, caption)
+
+
+def dipoles(sources: Sources) -> list[Strip]:
+    sphere = sources.sphere
+    if sphere is None:
+        return (
+            text("Dipoles", HEADING) + text(f"None fitted. {sources.note}") if sources.note else []
+        )
+    paint = partial(
+        paint_heads,
+        sphere=sphere,
+        dipoles=sources.dipoles,
+        zones=sources.zones,
+        colours=theme("light"),
+    )
+    single = count(sources.fitted, "single IED")
+    caption = f"RAP-MUSIC: {count(len(sources.dipoles), 'dipole')} of {single}. {sources.note}"
+    strips = text("Dipoles and irritative zones", HEADING) + figure(220, paint, caption)
+    if not sources.zones:
+        return strips + text("The dipoles gather in no zone.")
+    rows = [
+        [
+            f"{number}  {region(zone.centre, sphere)}",
+            _millimetres(zone.centre),
+            f"{len(zone.dipoles):,}",
+            f"{1000 * zone.spread:.0f}",
+            percent(float(np.median([each.fit for each in zone.dipoles])), 1),
+        ]
+        for number, zone in enumerate(sources.zones, 1)
+    ]
+    headings = ["Zone", _AXES, "Dipoles", "Spread (mm)", "Median fit"]
+    note = (
+        "Head coordinates: x to the right, y forward, z up. Regions are parts of a sphere, not of "
+        "this patient's anatomy. Spread is the median distance from the zone's centre."
+    )
+    return strips + sheets.table(headings, rows, [2, 1.5, 1, 1.3, 1.1]) + text(note, NOTE)
+
+
+def _millimetres(position: Floats) -> str:
+    return ", ".join(f"{1000 * value:z.0f}" for value in position).replace("-", "−")
+
+
+def contacts(case: Case) -> list[Strip]:
+    shafts = count_by_contact(case.recording.channels, [m.channels for m in case.own.accepted])
+    counted = sum(contact.leading for shaft in shafts for contact in shaft.contacts)
+    if not counted:
+        return []
+    strips = text("Counts by contact", HEADING) + text(
+        f"Each of the {count(counted, 'IED')} marked on an intracranial contact, where it is "
+        "strongest.",
+        sheets.PREFACE,
+    )
+    for first in range(0, len(shafts), 8):
+        some = shafts[first : first + 8]
+        rows = sum(-(-len(shaft.contacts) // _CONTACTS_A_ROW) for shaft in some)
+        paint = partial(paint_contacts, shafts=some, colours=theme("light"))
+        strips += figure(min(32 * rows, 900), paint)
+    return strips
+
+
+def seizures(case: Case) -> list[Strip]:
+    marked = case.own.seizures
+    if not marked:
+        return []
+    # A note may have come from the file, and a technician's notes hold names.
+    rows = [
+        [str(number), case.moment(m.onset), duration(m.duration), "" if case.anonymous else m.note]
+        for number, m in enumerate(marked, 1)
+    ]
+    headings = ["No.", "Onset", "Length", "" if case.anonymous else "Note"]
+    strips = text("Seizures", HEADING) + sheets.table(headings, rows, [0.6, 2, 1.3, 4], words=4)
+    for number, mark in enumerate(marked[:_ONSETS_SHOWN], 1):
+        strips += text(f"Seizure {number}: onset at {case.moment(mark.onset)}", SUBHEADING)
+        strips += _page(case, mark, _ONSET_SECONDS, 455, "")
+    if len(marked) > _ONSETS_SHOWN:
+        strips += text(f"The onsets of the first {_ONSETS_SHOWN} are shown.", NOTE)
+    return strips

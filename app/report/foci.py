@@ -1,0 +1,103 @@
+"""The accepted IEDs in groups, with their averages and dipoles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from sharpwave.algorithms.errors import Cancelled, SharpwaveError
+from sharpwave.algorithms.progress import Progress, part
+from sharpwave.algorithms.signals.events import Mark
+from sharpwave.algorithms.sources import UNSORTED, Dipole, Group, Grouper, Localiser, Zone
+from sharpwave.algorithms.sources import find_zones as zones_of
+from sharpwave.algorithms.sources.foci import Focus
+from sharpwave.algorithms.sources.groups import Summary
+from sharpwave.algorithms.sources.spheres import Sphere
+from sharpwave.app.heads import FORWARD, head_model
+from sharpwave.app.report.case import Case
+from sharpwave.app.review.groups import stored_groups
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One group's `marks`, the least typical first. Unlike events have no `summary`."""
+
+    focus: Focus
+    marks: Sequence[Mark]
+    peaks: Sequence[float] = ()
+    summary: Summary | None = None
+    dipoles: Sequence[Dipole] = ()
+
+    @property
+    def example(self) -> Mark:
+        """The most typical of the best scored; one that was seen by itself, if there is one."""
+        return max(reversed(self.marks), key=lambda mark: (not mark.by_group, mark.score))
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The `dipoles` of `fitted` single IEDs. Without a `sphere`, `note` says why there are none."""
+
+    note: str
+    sphere: Sphere | None = None
+    fitted: int = 0
+    dipoles: Sequence[Dipole] = ()
+    zones: Sequence[Zone] = field(default=())
+
+
+def find_groups(case: Case, progress: Progress) -> list[Finding]:
+    """The reader's own groups are kept, but hold and are named by their accepted members only."""
+    own = case.own
+    if not own.accepted:
+        return []
+    try:
+        grouper = Grouper(case.recording)
+        known = stored_groups(case.values, own.reader)
+        groups = grouper.group(own.onsets, part(progress, 0, 0.7), known)
+    except Cancelled:
+        raise
+    except SharpwaveError:  # no channel to measure; the counts hold all the same
+        return [Finding(UNSORTED, own.accepted)]
+    waiting: dict[float, list[Mark]] = {}
+    for mark in own.accepted:
+        waiting.setdefault(mark.onset, []).append(mark)
+
+    def describe(number: int, group: Group) -> Finding:
+        share = part(progress, *(0.7 + 0.3 * (number + end) / len(groups) for end in (0, 1)))
+        summary = None if group.focus == UNSORTED else grouper.summarise(group, share)
+        marks = [waiting[onset].pop() for onset in group.onsets.tolist()]
+        return Finding(group.focus, marks, group.peaks.tolist(), summary)
+
+    return [describe(number, group) for number, group in enumerate(groups)]
+
+
+def find_sources(
+    case: Case, findings: Sequence[Finding], progress: Progress
+) -> tuple[list[Finding], Sources]:
+    """The findings with their averages' dipoles, and the dipoles of single IEDs."""
+    peaks = np.sort([peak for finding in findings for peak in finding.peaks])
+    forward = case.values.get(FORWARD)
+    if not len(peaks):
+        return list(findings), Sources("")
+    try:
+        head = head_model(case.recording, forward, part(progress, 0, 0.3))
+        localiser = Localiser(case.recording, head, peaks)
+    except Cancelled:
+        raise
+    except SharpwaveError as error:
+        secret = case.anonymous and forward  # its name and folder may be the patient's
+        return list(findings), Sources(
+            "The forward model that was supplied could not be used." if secret else str(error)
+        )
+    fitted = []
+    for number, finding in enumerate(findings):
+        progress(0.3 + 0.2 * number / len(findings))
+        dipoles = localiser.average(np.array(finding.peaks)) if finding.summary else []
+        fitted.append(replace(finding, dipoles=dipoles))
+    dipoles = localiser.each(peaks, part(progress, 0.5, 0.95))
+    note = head.description
+    if case.anonymous and forward:
+        note = note.replace(Path(forward).name, "supplied by the reader")
+    events = len({dipole.onset for dipole in dipoles})
+    return fitted, Sources(note, head.sphere, events, dipoles, zones_of(dipoles))

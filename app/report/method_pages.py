@@ -1,0 +1,72 @@
+"""How the findings were come by: each detector with its settings, and what became of its events."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sharpwave.algorithms.detectors import detector_class
+from sharpwave.algorithms.detectors.parameters import Parameter, Value
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.signals.events import IED, REJECTED
+from sharpwave.app.report import sheets
+from sharpwave.app.report.case import Case
+from sharpwave.app.report.sheets import HEADING, NOTE, Strip, text
+from sharpwave.app.review.comparison import VOTE
+from sharpwave.app.review.runs import Run
+from sharpwave.widgets.text import count
+
+_VOTE = (
+    Parameter("voters", "", "Runs and their thresholds"),
+    Parameter("least", 1, "Votes needed"),
+)
+
+
+def detectors(case: Case) -> list[Strip]:
+    strips = text("Detectors", HEADING)
+    if not case.runs:
+        return strips + text("No detector's run is stored with this review.")
+    headings = ["Run", "Threshold", "Detections", "Accepted", "Rejected", "Not scored"]
+    rows = [[run.title, f"{run.threshold:g}", *_outcomes(case, run)] for run in case.runs]
+    strips += sheets.table(headings, rows, [2.2, 1.1, 1.2, 1.1, 1, 1.4])
+    strips += text("A detection becomes a finding only when the reader accepts it.", NOTE)
+    return strips + sheets.facts((run.title, "\n".join(_details(case, run))) for run in case.runs)
+
+
+def _outcomes(case: Case, run: Run) -> list[str]:
+    shown, marks = run.shown(), case.own.marks
+    judges = marks.verdicts(run.kind, run.events.onsets[shown], run.events.durations[shown])
+    scores = np.append(marks.scores, -1)[judges]
+    accepted = scores > REJECTED if run.kind == IED else (judges >= 0) & (scores != REJECTED)
+    counts = [int(accepted.sum()), int((scores == REJECTED).sum())]
+    return [f"{n:,}" for n in (len(shown), *counts, len(shown) - sum(counts))]
+
+
+def _details(case: Case, run: Run) -> Iterator[str]:
+    sentences = [
+        f"“{run.detector}” on {count(len(run.inputs), 'channel')}"
+        + f", {run.created[:10]}" * (not case.anonymous)
+        + ".",
+        "It uses a model learned from scores." * bool(run.model),
+        "It did not reach the end of the recording." * (not run.complete),
+    ]
+    yield " ".join(filter(None, sentences))
+    declared = _declared(run.detector)
+    if run.settings:
+        yield " ".join(f"{_setting(declared.get(n), n, v)}." for n, v in run.settings.items())
+
+
+def _declared(name: str) -> dict[str, Parameter]:
+    try:
+        parameters = _VOTE if name == VOTE else detector_class(name).parameters
+    except SharpwaveError:  # from a package that is not installed here
+        return {}
+    return {parameter.name: parameter for parameter in parameters}
+
+
+def _setting(parameter: Parameter | None, name: str, value: Value) -> str:
+    words = ("no", "yes")[value] if isinstance(value, bool) else value
+    words = f"{words:g}" if isinstance(words, float) else str(words)
+    label, unit = (parameter.label, parameter.unit) if parameter else (name, "")
+    if "{}" in label:
+        return label.replace("{}", f"{words} {unit}".strip()).rstrip(".")
+    return f"{label}: {words} {unit}".strip()
