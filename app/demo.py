@@ -28,5 +28,5 @@ def write_demo(path: Path, progress: Progress = ignore) -> None:
     progress(0.1)
     patient = simulate_patient(minutes=10)
     progress(0.8)
-    write_recording(path, patient.recording)
+    write_recording(path, patient.recording, simulated=True)
     write_marks(path.with_name(f"{path.stem}_truth.tsv"), patient.marks, patient.recording)

@@ -8,7 +8,10 @@ from PyQt6.QtWidgets import QFileDialog
 
 from sharpwave.algorithms.progress import Progress
 from sharpwave.app import demo
+from sharpwave.app.controllers.exchange import offer_import
+from sharpwave.app.controllers.readers import offer_merge
 from sharpwave.app.formats import open_recording
+from sharpwave.app.formats.edf_header import is_simulated
 from sharpwave.app.formats.recordings import RECORDING_PATTERNS, main_file
 from sharpwave.app.log import sentence_for
 from sharpwave.app.review import backups
@@ -39,7 +42,7 @@ class Opening(QObject):
         window.start_page.open_clicked.connect(self._choose)
         window.start_page.demo_clicked.connect(self._open_demo)
         window.start_page.recent_chosen.connect(self.open)
-        window.dropped.connect(self.open)
+        window.dropped.connect(self._dropped)
         window.setWindowTitle("Sharpwave")
         self._show_recent()
 
@@ -47,7 +50,19 @@ class Opening(QObject):
         path = Path(name).absolute()
         if path.suffix == SUFFIX and path.with_suffix("").exists():
             path = path.with_suffix("")
+        elif path.suffix == SUFFIX:
+            self._bench.window.warn(
+                f"{path.name} is a review. Open its recording, then merge it from the Readers menu."
+            )
+            return
         self._start(path, lambda _: path, separate)
+
+    def _dropped(self, name: str) -> None:
+        path, session = Path(name).absolute(), self._bench.session
+        if path.suffix == SUFFIX and session.is_open and not path.with_suffix("").exists():
+            offer_merge(self._bench, path)
+        elif not offer_import(self._bench, path):
+            self.open(path)
 
     def _open_demo(self) -> None:
         self._start(Path(demo.NAME), demo.demo_recording)
@@ -61,6 +76,8 @@ class Opening(QObject):
             recording = open_recording(path)
             progress(0.5)
             review, notices = open_review(path, separate=separate)
+            if is_simulated(path):
+                notices.append(demo.NOTICE if path.name == demo.NAME else "This is simulated data.")
             return Opened(main_file(path), recording, review), notices
 
         self._bench.jobs.start(
@@ -81,8 +98,6 @@ class Opening(QObject):
             return
         for notice in notices:
             window.inform(notice)
-        if opened.path.name == demo.NAME:
-            window.inform(demo.NOTICE)
         for warning in reversed(opened.recording.warnings):
             window.warn(warning)
         recent = dict.fromkeys([str(opened.path), *self._recent()])

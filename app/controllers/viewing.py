@@ -30,7 +30,7 @@ class Viewing(QObject):
         session.marks_changed.connect(lambda: viewer.set_reviewed(session.reviewed))
         viewer.place_changed.connect(self._pause.start)
         viewer.failed.connect(bench.window.warn)
-        viewer.channel_corrected.connect(lambda index, changes: self._correct([index], changes))
+        viewer.channels_corrected.connect(self._correct)
         self._restoring = False
 
     def _key(self) -> str:

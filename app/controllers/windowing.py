@@ -13,6 +13,8 @@ from sharpwave.widgets.text import plain_label
 _MOUSE = [
     ("Double-click", "Mark an IED there, snapped to the peak"),
     ("Drag with Shift", "Mark a span: a seizure, an artefact, a note"),
+    ("Drag on a trace", "Measure ms, µV and Hz"),
+    ("Wheel", "Channels or time; with Shift, time; with Ctrl, sensitivity"),
     ("Click a marker", "Select it"),
     ("Drag your marker", "Move it"),
     ("Right-click a label", "Channel: bad, hide, type, gain"),

@@ -31,8 +31,7 @@ def score(
     marks = review.marks_of(reader)
     removed: dict[Mark, None] = {}
     fresh = []
-    for event in events:
-        old = marks.verdict(event)
+    for event, old in zip(events, marks.verdict_of_each(events), strict=True):
         if old is None:
             fresh.append(Mark(event.onset, event.duration, event.kind, event.channels))
         elif not by_group or old.by_group or old.score is None:

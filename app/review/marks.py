@@ -1,6 +1,6 @@
 """One reader's marks, in time order, with the verdict on any moment."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from operator import attrgetter
 
@@ -69,7 +69,19 @@ class Marks:
 
     def verdict(self, event: Event | Mark) -> Mark | None:
         """The mark that judges this event."""
-        if isinstance(event, Mark) and event in self:
-            return event
-        index = self.verdicts(event.kind, np.array([event.onset]), np.array([event.duration]))[0]
-        return self._marks[index] if index >= 0 else None
+        return self.verdict_of_each([event])[0]
+
+    def verdict_of_each(self, events: Sequence[Event | Mark]) -> list[Mark | None]:
+        found = np.full(len(events), -1)
+        for kind in {event.kind for event in events}:
+            rows = [row for row, event in enumerate(events) if event.kind == kind]
+            spans = np.array([(events[row].onset, events[row].duration) for row in rows], float)
+            found[rows] = self.verdicts(kind, spans[:, 0], spans[:, 1])
+        return [
+            event
+            if isinstance(event, Mark) and event in self
+            else self._marks[index]
+            if index >= 0
+            else None
+            for event, index in zip(events, found.tolist(), strict=True)
+        ]

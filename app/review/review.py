@@ -132,8 +132,8 @@ class Review:
             self._write_values(values)
         self._keep_values(values)
         removed = set(change.removed)
+        times = {mark.onset for mark in removed}
         for name in {mark.reader for mark in (*change.removed, *change.added)}:
-            times = {mark.onset for mark in removed}
             kept = [m for m in self.marks_of(name) if m.onset not in times or m not in removed]
             self._marks[name] = Marks(kept + [mark for mark in change.added if mark.reader == name])
 

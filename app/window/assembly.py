@@ -20,6 +20,7 @@ from sharpwave.app.window.workbench import Workbench
 
 _FIRST = (
     "opening",
+    "exchange",
     "viewing",
     "lanes",
     "events",
@@ -28,6 +29,9 @@ _FIRST = (
     "inspecting",
     "detecting",
     "models",
+    "grouping",
+    "comparing",
+    "readers",
 )
 
 
