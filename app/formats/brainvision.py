@@ -94,6 +94,12 @@ def open_brainvision(path: Path) -> StoredRecording:
                 f"The signal of {path.name} is cut off; whole channels are missing."
             )
         recording.warnings.append(cut_off(recording.duration, claimed))
+    elif not claimed and common.get("dataformat", "").upper() == "BINARY":
+        data, stored = data_file(path), entries(sections["binary infos"]).get("binaryformat", "")
+        # An .ahdr set holds one channel more than it lists.
+        frame = (2 if "16" in stored else 4) * (count + (path.suffix.lower() == ".ahdr"))
+        if data.stat().st_size % frame:
+            recording.warnings.append(f"{data.name} ends inside a sample, so it may be cut off.")
     placed = [
         replace(channel, position=read.position if channel.kind == "eeg" else None)
         for channel, read in zip(channels, recording.channels, strict=True)

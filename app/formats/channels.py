@@ -11,6 +11,7 @@ from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
 GUESSED = (
     "are taken for intracranial contacts from their labels; change their type if they are not."
 )
+_SEPARATORS = (";", ",", r"[;,|]", r"[;,|:\s]+")
 
 
 def listed(names: Sequence[str]) -> str:
@@ -47,7 +48,7 @@ class ChannelNames:
 
     def _split(self, names: str) -> tuple[str, ...]:
         """The stored labels for a list of names. A name that matches nothing stays as it is."""
-        lists = [[names], *(re.split(mark, names) for mark in (";", ",", r"[;,|]", r"[;,|\s]+"))]
+        lists = [[names], *(re.split(mark, names) for mark in _SEPARATORS)]
         for parts in lists:
             found = [self._resolve(part.strip()) for part in parts if part.strip()]
             if all(found):

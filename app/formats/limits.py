@@ -26,7 +26,7 @@ def check_extent(path: Path, rate: float, duration: float) -> None:
             f"{HIGHEST_RATE:,.0f} Hz."
         )
     if not duration > 0:
-        raise SharpwaveError(f"{path.name} holds no signal.")
+        raise SharpwaveError(f"{path.name} holds no signal; it may be cut off.")
     if duration > LONGEST:
         raise SharpwaveError(f"{path.name} claims to last longer than a year, which is the limit.")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from sharpwave.algorithms.signals.recording import Annotation
+from sharpwave.app.formats.claims import check_mef
 from sharpwave.app.formats.mne_raw import from_raw, quiet_mne, require
 from sharpwave.app.formats.stored import StoredRecording, in_true_time, lay_out
 
@@ -16,6 +17,7 @@ _CLOCK_JITTER = 0.25
 def open_mef(path: Path) -> StoredRecording:
     """Pauses show in the blocks' clock times, which MNE does not read."""
     require(path, "pymef")
+    check_mef(path)
     from pymef.mef_session import MefSession
 
     with quiet_mne() as mne:

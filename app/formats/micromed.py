@@ -20,7 +20,7 @@ from sharpwave.app.formats.stored import StoredRecording, in_true_time, lay_out
 
 def open_micromed(path: Path) -> StoredRecording:
     start = first_bytes(path)
-    if b"MICROMED" not in start[:32].upper() or start[175:176] != b"\4":
+    if b"MICROMED" not in start[:32].upper() or start[175:176] not in b"\4":
         raise SharpwaveError(f"{path.name} is not a Micromed recording with a type 4 header.")
     check_channels(path, struct.unpack_from("<H", start, 142)[0])
     from neo.rawio import MicromedRawIO

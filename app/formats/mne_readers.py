@@ -11,6 +11,7 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.labels import si_unit
+from sharpwave.app.formats import claims
 from sharpwave.app.formats.disk import beside, first_bytes
 from sharpwave.app.formats.limits import check_channels
 from sharpwave.app.formats.mne_raw import RawSamples, around, from_raw, quiet_mne, require
@@ -26,7 +27,18 @@ def open_other(path: Path) -> StoredRecording:
         return from_raw(path, mne.io.read_raw(path))
 
 
+def open_kit(path: Path) -> StoredRecording:
+    claims.check_kit(path)
+    return open_other(path)
+
+
+def open_ctf(path: Path) -> StoredRecording:
+    claims.check_ctf(path)
+    return open_other(path)
+
+
 def open_fif(path: Path) -> StoredRecording:
+    complete = claims.check_fif(path)
     with quiet_mne() as mne:
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="ignore")
         recording = from_raw(path, raw)
@@ -35,6 +47,8 @@ def open_fif(path: Path) -> StoredRecording:
         except (ValueError, OSError):
             last = Path(raw.filenames[-1]).name
             recording.warnings.append(f"The part of the recording after {last} is missing.")
+    if not complete and not any("cut off" in warning for warning in recording.warnings):
+        recording.warnings.append("The file is cut off, so the end of the recording is missing.")
     if raw.info.get("maxshield"):
         recording.warnings.append(
             "Active shielding was on and MaxFilter has not been run, so fields may be distorted."
@@ -56,15 +70,14 @@ def open_egi(path: Path) -> StoredRecording:
         require(path, "mffpy")
         # Its reader prints a remark at every read, which would spoil a command's output.
         vars(import_module("mffpy.reader"))["print"] = lambda *_: None
-    elif (start := first_bytes(path))[:4] in (b"\0\0\0\2", b"\0\0\0\4", b"\0\0\0\6"):
-        check_channels(path, struct.unpack_from(">H", start, 22)[0])
     else:
-        raise SharpwaveError(f"{path.name} is not a continuous EGI simple binary recording.")
+        claims.check_egi(path)
     with quiet_mne() as mne:
         return from_raw(path, mne.io.read_raw_egi(path), guess_depth=False)
 
 
 def open_eeglab(path: Path) -> StoredRecording:
+    claims.check_matlab(path)
     with quiet_mne() as mne:
         recording = from_raw(path, mne.io.read_raw_eeglab(path))
     if any(note.text == "boundary" and note.onset > 0 for note in recording.annotations):
@@ -99,7 +112,7 @@ def open_cnt(path: Path) -> StoredRecording:
     start = first_bytes(path, _CNT_HEADER)
     if start[:4] in (b"RIFF", b"RF64") and b"CNT " in start[8:16]:
         return _open_ant(path, start)
-    if not start.startswith(b"Version") or len(start) < _CNT_HEADER:
+    if not start.startswith(b"Version"):
         raise SharpwaveError(f"{path.name} is neither a Neuroscan nor an ANT recording.")
     data_format = _neuroscan_format(path, start)
     with quiet_mne() as mne:
@@ -145,10 +158,10 @@ def _neuroscan_format(path: Path, header: bytes) -> str:
 
 def open_gdf(path: Path) -> StoredRecording:
     """Channels of each rate are opened apart, as MNE would resample each page on its own."""
+    claims.check_gdf(path)
     start = first_bytes(path)
     first_version = float(start[4:8]) < 1.9
     (count,) = struct.unpack_from("<I" if first_version else "<H", start, 252)
-    check_channels(path, count)
     table = first_bytes(path, 256 * (count + 1))[256:]
     lengths = struct.unpack_from(f"<{count}i", table, 216 * count)
     units = [decode(table[at : at + 8]).strip("\0 ") for at in range(96 * count, 104 * count, 8)]

@@ -15,6 +15,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PUNCTUATION = "’”–—“".encode("cp1252")
 
 
 def guess_encoding(data: bytes) -> str:
@@ -22,7 +23,9 @@ def guess_encoding(data: bytes) -> str:
     if _decodes(data, "utf-8"):
         return "utf-8"
     high = re.findall(rb"[\x80-\xff]+", data)
-    kana = re.search(rb"(\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}", data)
+    # Two kana or common kanji in a row.
+    kana = re.search(rb"(\x82[\x9f-\xf1]|\x83[\x40-\x96]|[\x88-\x9f][\x40-\xfc]){2}", data)
+    kana = kana if kana and kana[0][0] not in _PUNCTUATION and _decodes(data, "cp932") else None
     # Accented letters stand alone or in pairs among plain ones; other scripts fill whole words.
     if not kana and not any(len(run) > 2 for run in high) and not _has_foreign_word(data):
         return "cp1252"

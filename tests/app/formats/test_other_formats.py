@@ -1,0 +1,172 @@
+"""The formats besides EDF, and finding a recording from any of its files."""
+
+from datetime import timedelta
+
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from support import files
+from support.files import BUILDERS, START, levels
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.app.formats import mne_raw, open_recording
+from sharpwave.app.formats.recordings import find_recordings
+
+
+def whole(recording):
+    return recording.read(0, recording.duration)
+
+
+def notes_of(recording):
+    return [(round(a.onset, 6), round(a.duration, 6), a.text) for a in recording.annotations]
+
+
+@pytest.mark.parametrize("name", BUILDERS)
+def test_samples_and_pages_under_an_awkward_path(tmp_path, name):
+    folder = tmp_path / "Épilepsie 脳波 100% [new]; #2"
+    folder.mkdir()
+    recording = open_recording(str(BUILDERS[name](folder / f"ü {name}")))
+    rate, data = recording.channels[0].rate, whole(recording)
+    assert (recording.duration, recording.warnings, data.dtype) == (4, [], np.float32)
+    assert recording.start_time == (None if name == "a.cnt" else START)
+    assert_allclose(data, levels(3, round(4 * rate)) * 1e-7, rtol=1e-6, atol=1e-12)
+    for start, stop in np.sort(np.random.default_rng(0).uniform(0, 4, (10, 2))):
+        part = data[[2, 0], round(start * rate) : round(stop * rate)]
+        assert_array_equal(recording.read(start, stop, [2, 0]), part)
+    assert np.isnan(recording.read(4, 5)).all()
+
+
+def test_persyst_pause_across_midnight(tmp_path):
+    times, comments = ("0=86370", "100=86371.001", "200=70"), ("2.5,0,0,1,spike, left",)
+    recording = open_recording(files.persyst(tmp_path / "a.lay", times, comments))
+    assert (recording.duration, recording.gaps) == (102, [(2, 100)])
+    assert notes_of(recording) == [(100.5, 0, "spike, left")]
+    assert_allclose(recording.read(100, 102), levels(3, 400)[:, 200:] * 1e-7, rtol=1e-6)
+
+
+def test_brainvision_pause_and_markers(tmp_path):
+    markers = ["New Segment,,201,1,0,20200304235942000000", r"Comment,left\1 sharp,251,50,0"]
+    recording = open_recording(files.brainvision(tmp_path / "a.vhdr", markers=markers))
+    assert recording.gaps == [(2, 12)]
+    assert notes_of(recording)[-1] == (12.5, 0.5, "left, sharp")
+
+
+def test_micromed_pause_notes_and_types(tmp_path):
+    notes = [(320, "crise généralisée".encode("cp1252"))]
+    path = files.micromed(tmp_path / "a.trc", [(1280, 0), (2816, 256)], notes)
+    recording = open_recording(path)
+    assert (recording.duration, recording.gaps) == (14, [(2, 12)])
+    assert recording.start_time == START + timedelta(seconds=10)
+    assert notes_of(recording) == [(12.5, 0, "crise généralisée")]
+    assert [channel.kind for channel in recording.channels] == ["eeg", "eeg", "ecg"]
+    assert_allclose(recording.read(12, 14), levels(3, 512)[:, 256:] * 1e-7, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("width", [2, 4])
+@pytest.mark.parametrize("states_length", [True, False])
+def test_neuroscan_sample_width_is_told_from_the_content(tmp_path, width, states_length):
+    recording = open_recording(files.neuroscan(tmp_path / "a.cnt", width, states_length))
+    assert_allclose(whole(recording), levels(3, 400) * 1e-7, rtol=1e-6)
+
+
+def test_fif_counts_from_its_first_sample(tmp_path):
+    path = files.fif(tmp_path / "a_raw.fif", first_sample=2500, notes=[(1.5, 0.5, "spike")])
+    recording = open_recording(path)
+    assert notes_of(recording) == [(1.5, 0.5, "spike")]
+    assert recording.start_time == START + timedelta(seconds=25)
+    assert_allclose(whole(recording), levels(3, 400) * 1e-7, rtol=1e-6)
+
+
+def test_a_split_fif_opens_whole_from_any_part_and_says_when_one_is_gone(tmp_path):
+    first = files.fif(tmp_path / "a_raw.fif", samples=60000, split_size=2**20 + 2**19)
+    second = tmp_path / "a_raw-1.fif"
+    assert open_recording(second).duration == 600
+    assert find_recordings(tmp_path) == [first]
+    second.unlink()
+    assert "after a_raw.fif is missing" in open_recording(first).warnings[0]
+
+
+def test_meg_keeps_its_units_and_projectors(tmp_path):
+    info = mne.create_info(["MEG 1", "MEG 2", "MEG 3"], 100, ["mag", "mag", "grad"])
+    raw = mne.io.RawArray(levels(3, 400) * 1e-15, info, verbose="error")
+    vector = {"nrow": 1, "ncol": 2, "row_names": None, "col_names": raw.ch_names[:2]}
+    raw.add_proj(
+        mne.Projection(data=vector | {"data": np.ones((1, 2))}, desc="mean"), verbose="error"
+    )
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    recording = open_recording(tmp_path / "a_raw.fif")
+    assert [channel.unit for channel in recording.channels] == ["T", "T", "T/m"]
+    projected = raw.apply_proj(verbose="error").get_data()
+    assert_allclose(recording.projector @ whole(recording), projected, atol=1e-18)
+
+
+def test_nan_stays_in_its_own_channel_and_samples(tmp_path):
+    data = levels(2, 400) * 1e-7
+    data[1, 150] = np.nan
+    raw = mne.io.RawArray(data, mne.create_info(["Cz", "Pz"], 100, "eeg"), verbose="error")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    read = whole(open_recording(tmp_path / "a_raw.fif"))
+    assert np.argwhere(np.isnan(read)).tolist() == [[1, 150]]
+
+
+@pytest.mark.parametrize("ending", [".vhdr", ".eeg", ".vmrk"])
+def test_a_renamed_set_is_found_from_any_file(tmp_path, ending):
+    path = files.brainvision(tmp_path / "new.vhdr", markers=["Comment,x,101,1,0"], stem="old")
+    (tmp_path / "old.eeg").write_bytes(bytes(600))  # another patient's
+    recording = open_recording(path.with_suffix(ending))
+    assert_allclose(whole(recording), levels(3, 400) * 1e-7, rtol=1e-6)
+    assert notes_of(recording) == [(1, 0, "x")]
+
+
+def test_a_set_is_found_in_any_letter_case_or_by_the_name_inside(tmp_path):
+    files.persyst(tmp_path / "a.lay").rename(tmp_path / "A.LAY")
+    files.brainvision(tmp_path / "b.vhdr").rename(tmp_path / "c.vhdr")
+    assert open_recording(tmp_path / "a.dat").path.name.lower() == "a.lay"
+    assert open_recording(tmp_path / "b.eeg").path.name == "c.vhdr"
+
+
+@pytest.mark.parametrize(
+    ("built", "lost", "opened"),
+    [
+        ("a.vhdr", "a.eeg", "a.vhdr"),
+        ("a.vhdr", "a.vhdr", "a.eeg"),
+        ("a.lay", "a.dat", "a.lay"),
+        ("a.lay", "a.lay", "a.dat"),
+    ],
+)
+def test_the_missing_file_of_a_set_is_named(tmp_path, built, lost, opened):
+    BUILDERS[built](tmp_path / built)
+    (tmp_path / lost).unlink()
+    with pytest.raises(SharpwaveError, match=f"{lost}.* not beside it"):
+        open_recording(tmp_path / opened)
+
+
+def test_a_set_without_its_markers_opens_and_says_so(tmp_path):
+    files.brainvision(tmp_path / "a.vhdr").with_suffix(".vmrk").unlink()
+    assert "a.vmrk is missing" in open_recording(tmp_path / "a.vhdr").warnings[0]
+
+
+def test_edf_is_known_by_content_under_any_ending(tmp_path):
+    assert open_recording(files.edf(tmp_path / "a.eeg")).duration == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "package"), [("a.mff", "mffpy"), ("a.mefd", "pymef"), ("a.cnt", "antio")]
+)
+def test_a_rare_reader_names_its_extra(tmp_path, monkeypatch, name, package):
+    monkeypatch.setattr(mne_raw, "find_spec", lambda _: None)
+    path = tmp_path / name
+    path.write_bytes(b"RIFF\x10\0\0\0CNT " + bytes(99)) if name == "a.cnt" else path.mkdir()
+    with pytest.raises(SharpwaveError, match=rf"{package}.*sharpwave\[formats\]"):
+        open_recording(path)
+
+
+def test_a_folder_lists_each_recording_once(tmp_path):
+    (tmp_path / "derivatives").mkdir()
+    (tmp_path / "dataset_description.json").write_text("{}")
+    files.edf(tmp_path / "derivatives" / "copy.edf")
+    files.edf(tmp_path / "marks.edf", [], lists=files.stamps(range(4)))
+    files.edf(tmp_path / "._a.edf")
+    built = [build(tmp_path / name) for name, build in BUILDERS.items()]
+    assert find_recordings(tmp_path) == sorted(built)
