@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,27 +10,25 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from sharpwave.algorithms.arrays import Floats
-from sharpwave.algorithms.signals.events import IED, Mark
+from sharpwave.algorithms.signals.events import Mark
+from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.sources import region
 from sharpwave.algorithms.sources.contacts import count_by_contact
 from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.app.report import sheets
 from sharpwave.app.report.case import Case
+from sharpwave.app.report.examples import paint_example
 from sharpwave.app.report.foci import Finding, Sources
 from sharpwave.app.report.opening_pages import NO_FOCUS, terms
 from sharpwave.app.report.sheets import HEADING, NOTE, PAGE_BREAK, SUBHEADING, Strip, figure, text
-from sharpwave.app.viewer.printing import draw_page
 from sharpwave.widgets.average_view import paint_average
 from sharpwave.widgets.contact_counts import paint_contacts
 from sharpwave.widgets.field_map import paint_field
 from sharpwave.widgets.figures import duration, percent
 from sharpwave.widgets.head_views import paint_heads
-from sharpwave.widgets.overlay_painting import Overlays
 from sharpwave.widgets.text import count
 from sharpwave.widgets.theme import theme
 
-_EXAMPLE_SECONDS = 5.0  # which fill the page at about 30 mm/s
-_ONSET_SECONDS = 10.0
 _ONSETS_SHOWN = 6
 _CONTACTS_A_ROW = 18
 _AXES = "x, y, z (mm)"
@@ -49,10 +48,12 @@ def groups(case: Case, findings: Sequence[Finding], sources: Sources) -> list[St
             )
             strips += figure(200, partial(_paint_summary, summary=summary), caption)
         else:
-            strips += text("These are too unlike the others to be averaged or given a focus.")
+            strips += text(f"These fit no group, so they are not averaged.{_strongest(marks)}")
         how = " with its group" * example.by_group
         caption = f"An example, at {case.moment(example.onset)}, scored {example.score}{how}."
-        strips += _page(case, example, _EXAMPLE_SECONDS, 480 if finding.dipoles else 620, caption)
+        shown = replace(example, channels=example.channels or finding.focus.labels)
+        paint = partial(paint_example, case=case, mark=shown)
+        strips += figure(470 if finding.dipoles else 620, paint, caption)
         if finding.dipoles and sources.sphere:
             strips += _average_dipoles(finding, sources)
         elif summary and sources.sphere:
@@ -71,27 +72,17 @@ def _scores(marks: Sequence[Mark]) -> str:
     )
 
 
+def _strongest(marks: Sequence[Mark]) -> str:
+    places = Counter(short_label(mark.channels[0]) for mark in marks if mark.channels)
+    listed = ", ".join(f"{name} ({n:,})" for name, n in places.most_common(8))
+    return f" Marked most often at {listed}." * bool(places)
+
+
 def _paint_summary(painter: QPainter, box: QRectF, summary: Summary) -> None:
     split, colours = 0.56 * box.width(), theme("light")
     paint_average(painter, box.adjusted(0, 0, split - box.width(), 0), summary, colours=colours)
     field = box.adjusted(split + 24, 0, 0, 0)
     paint_field(painter, field, summary.channels, summary.field, colours=colours)
-
-
-def _page(case: Case, mark: Mark, seconds: float, height: float, caption: str) -> list[Strip]:
-    lead = seconds * (0.5 if mark.kind == IED else 0.2)
-    start = max(min(mark.onset - lead, case.recording.duration - seconds), 0)
-    paint = partial(
-        draw_page,
-        recording=case.recording,
-        start=start,
-        seconds=seconds,
-        montage=case.montage,
-        scales=case.scales,
-        overlays=Overlays(selected=mark),
-        anonymous=case.anonymous,
-    )
-    return figure(height, paint, caption)
 
 
 def _average_dipoles(finding: Finding, sources: Sources) -> list[Strip]:
@@ -181,7 +172,7 @@ def seizures(case: Case) -> list[Strip]:
     strips = text("Seizures", HEADING) + sheets.table(headings, rows, [0.6, 2, 1.3, 4], words=4)
     for number, mark in enumerate(marked[:_ONSETS_SHOWN], 1):
         strips += text(f"Seizure {number}: onset at {case.moment(mark.onset)}", SUBHEADING)
-        strips += _page(case, mark, _ONSET_SECONDS, 455, "")
+        strips += figure(455, partial(paint_example, case=case, mark=mark))
     if len(marked) > _ONSETS_SHOWN:
         strips += text(f"The onsets of the first {_ONSETS_SHOWN} are shown.", NOTE)
     return strips

@@ -1,7 +1,7 @@
 """The accepted IEDs in groups, with their averages and dipoles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +9,25 @@ import numpy as np
 from sharpwave.algorithms.errors import Cancelled, SharpwaveError
 from sharpwave.algorithms.progress import Progress, part
 from sharpwave.algorithms.signals.events import Mark
-from sharpwave.algorithms.sources import UNSORTED, Dipole, Group, Grouper, Localiser, Zone
-from sharpwave.algorithms.sources import find_zones as zones_of
+from sharpwave.algorithms.signals.labels import short_label
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
+from sharpwave.algorithms.sources import (
+    UNSORTED,
+    Dipole,
+    Group,
+    Grouper,
+    Localiser,
+    Zone,
+    find_zones,
+)
 from sharpwave.algorithms.sources.foci import Focus
 from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.algorithms.sources.spheres import Sphere
 from sharpwave.app.heads import FORWARD, head_model
 from sharpwave.app.report.case import Case
 from sharpwave.app.review.groups import stored_groups
+
+_SIDES = {"L": "left", "R": "right"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,7 @@ class Finding:
     peaks: Sequence[float] = ()
     summary: Summary | None = None
     dipoles: Sequence[Dipole] = ()
+    side_by_name: bool = False
 
     @property
     def example(self) -> Mark:
@@ -43,7 +55,7 @@ class Sources:
     sphere: Sphere | None = None
     fitted: int = 0
     dipoles: Sequence[Dipole] = ()
-    zones: Sequence[Zone] = field(default=())
+    zones: Sequence[Zone] = ()
 
 
 def find_groups(case: Case, progress: Progress) -> list[Finding]:
@@ -59,6 +71,7 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         raise
     except SharpwaveError:  # no channel to measure; the counts hold all the same
         return [Finding(UNSORTED, own.accepted)]
+    sides = _sides_by_name(case.recording.channels)
     waiting: dict[float, list[Mark]] = {}
     for mark in own.accepted:
         waiting.setdefault(mark.onset, []).append(mark)
@@ -67,9 +80,18 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         share = part(progress, *(0.7 + 0.3 * (number + end) / len(groups) for end in (0, 1)))
         summary = None if group.focus == UNSORTED else grouper.summarise(group, share)
         marks = [waiting[onset].pop() for onset in group.onsets.tolist()]
-        return Finding(group.focus, marks, group.peaks.tolist(), summary)
+        side = "" if group.focus.side else sides.get(next(iter(group.focus.labels), ""), "")
+        focus = replace(group.focus, side=group.focus.side or side)
+        return Finding(focus, marks, group.peaks.tolist(), summary, side_by_name=bool(side))
 
     return [describe(number, group) for number, group in enumerate(groups)]
+
+
+def _sides_by_name(channels: Sequence[Channel]) -> dict[str, str]:
+    """For contacts without positions, where every name begins with L or R, and both occur."""
+    unplaced = [c.label for c in channels if c.kind in INTRACRANIAL_KINDS and not c.position]
+    sides = {label: _SIDES.get(short_label(label)[:1].upper(), "") for label in unplaced}
+    return sides if set(sides.values()) == set(_SIDES.values()) else {}
 
 
 def find_sources(
@@ -100,4 +122,4 @@ def find_sources(
     if case.anonymous and forward:
         note = note.replace(Path(forward).name, "supplied by the reader")
     events = len({dipole.onset for dipole in dipoles})
-    return fitted, Sources(note, head.sphere, events, dipoles, zones_of(dipoles))
+    return fitted, Sources(note, head.sphere, events, dipoles, find_zones(dipoles))

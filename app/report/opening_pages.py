@@ -8,6 +8,7 @@ from functools import partial
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
+from sharpwave.algorithms.signals.amplitudes import suggest_scale
 from sharpwave.algorithms.signals.events import Mark
 from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import BRAIN_KINDS
@@ -27,6 +28,7 @@ from sharpwave.widgets.text import count
 
 NO_FOCUS = "No common focus"
 _SIDES = {"left": "Left", "right": "Right", "": "Midline or not known"}
+_NO_SIDE = "No side is given: the foci lie on the midline, or their positions are not known."
 _FOCI_NAMED = 4
 _SPANS_LISTED = 8
 
@@ -48,11 +50,21 @@ def recording_facts(case: Case) -> list[Strip]:
             ("Length", duration(recording.duration) + paused),
             ("Channels", channels + f"; {rates} Hz" * bool(brain)),
             ("Marked bad", ", ".join(short_label(each.label) for each in brain if each.bad)),
+            ("Cautions", "\n".join(_cautions(case))),
             ("Reader", own.reader + ", reading blind when this was written" * case.blind),
             ("Reviewed", _reviewed(case)),
             ("Report written", "" if case.anonymous else date.today().isoformat()),
         ]
     )
+
+
+def _cautions(case: Case) -> list[str]:
+    """What was assumed in reading the file, or looks wrong in it."""
+    cautions = list(case.recording.warnings)
+    if case.anonymous and cautions:  # they can name files and dates
+        cautions = [f"Opening the file gave {count(len(cautions), 'warning')}, not printed here."]
+    wrong_unit = suggest_scale(case.recording)
+    return cautions + ([wrong_unit[2]] if wrong_unit else [])
 
 
 def _reviewed(case: Case) -> str:
@@ -83,7 +95,7 @@ def summary(case: Case, findings: Sequence[Finding]) -> list[Strip]:
     else:
         strips += text("This reader has not reviewed anything yet: there are no findings.", STRONG)
     if grouped := sum(mark.by_group for mark in own.accepted):
-        strips += text(f"The score of {grouped:,} was given to a whole group, not one by one.")
+        strips += text(f"Scored as part of a group, not one by one: {grouped:,} of them.")
     if seizures := own.seizures:
         lengths = [duration(pick(mark.duration for mark in seizures)) for pick in (min, max)]
         lasting = " to ".join(dict.fromkeys(lengths))
@@ -92,7 +104,7 @@ def summary(case: Case, findings: Sequence[Finding]) -> list[Strip]:
         strips += text("No seizure was marked.")
     strips += text(words) if (words := _not_counted(case)) else []
     if own.accepted or own.seizures:
-        strips += sheets.figure(118, partial(paint_timeline, case=case))
+        strips += sheets.figure(124 if own.accepted else 64, partial(paint_timeline, case=case))
     return strips
 
 
@@ -135,15 +147,19 @@ def counts(case: Case, findings: Sequence[Finding]) -> list[Strip]:
     own, rates = case.own, Rates(case)
     if not own.accepted:
         return _terms(case)
+    sided = any(each.focus.side for each in findings)
+    by_name = " A contact's side is taken from the L or R that begins its name." * any(
+        each.side_by_name for each in findings
+    )
     scores = {
         f"{score}  {words}": [mark for mark in own.accepted if mark.score == score]
         for score, words in reversed(SCORE_WORDS.items())
     }
     return [
         *text("Counts and rates", HEADING),
-        *text(f"{rates.note()} An IED has the focus and side of its group.", sheets.PREFACE),
+        *text(f"{rates.note()} An IED has its group's focus and side.{by_name}", sheets.PREFACE),
         *rates.table("Focus", _by_focus(findings), total=True),
-        *rates.table("Side", _by_side(findings)),
+        *(rates.table("Side", _by_side(findings)) if sided else text(_NO_SIDE, NOTE)),
         *rates.table("Score", scores),
         *_terms(case),
     ]

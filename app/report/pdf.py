@@ -17,7 +17,7 @@ from sharpwave.app.formats.recordings import check_not_precious
 from sharpwave.app.report import evidence_pages, method_pages, opening_pages, sheets
 from sharpwave.app.report.case import Case
 from sharpwave.app.report.foci import find_groups, find_sources
-from sharpwave.app.report.sheets import HEIGHT, PAGE_BREAK, WIDTH, Strip, text
+from sharpwave.app.report.sheets import HEIGHT, WIDTH, Strip, text
 from sharpwave.widgets.drawing import RIGHT, draw_text
 
 _LEFT, _TOP = 68, 78
@@ -65,7 +65,6 @@ def write_report(path: Path, case: Case, progress: Progress = ignore) -> int:
 def _contents(case: Case, progress: Progress) -> list[Strip]:
     findings = find_groups(case, part(progress, 0, 0.4))
     findings, sources = find_sources(case, findings, part(progress, 0.4, 1))
-    groups = evidence_pages.groups(case, findings, sources)
     return [
         *opening_pages.recording_facts(case),
         *opening_pages.summary(case, findings),
@@ -74,10 +73,9 @@ def _contents(case: Case, progress: Progress) -> list[Strip]:
         *evidence_pages.contacts(case),
         *evidence_pages.dipoles(sources),
         *opening_pages.readers(case),
-        *groups,
-        *[PAGE_BREAK] * bool(groups),
-        *evidence_pages.seizures(case),
         *method_pages.detectors(case),
+        *evidence_pages.seizures(case),
+        *evidence_pages.groups(case, findings, sources),
     ]
 
 

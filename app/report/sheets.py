@@ -5,7 +5,7 @@ Lengths are in quarters of a millimetre, at which the window's painters print at
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -21,7 +21,7 @@ INK, MUTED, RULE = QColor("#16191d"), QColor("#555d68"), QColor("#c3c9d1")
 _SHADE = QColor("#edf0f4")
 _PADDING = 7
 _UNBROKEN = 5  # a row of a table with no more lines than this stays on one page
-_SHORT_TABLE = 12  # and so does a table with no more rows than this
+_SHORT_TABLE = 12  # and so does a table with no more than these
 
 Paint = Callable[[QPainter, QRectF], object]
 
@@ -53,7 +53,7 @@ class Strip:
     height: float
     paint: Paint | None = None
     holds_next: bool = False
-    header: Sequence["Strip"] = field(default=())
+    header: Sequence["Strip"] = ()
 
 
 PAGE_BREAK = Strip(HEIGHT)
@@ -88,13 +88,13 @@ def table(
     widths = [WIDTH * share / sum(shares) for share in shares]
     header = _row(headings, widths, words, [replace(_CELL, bold=True)] * len(widths), _SHADE)
     header = [replace(strip, holds_next=True) for strip in header]
-    strips, rows = [Strip(8, holds_next=True), *header], list(rows)
+    body, rows = [], list(rows)
     for number, cells in enumerate(rows, 1):
         style = replace(_CELL, bold=total and number == len(rows))
-        row = _row(cells, widths, words, [style] * len(widths))
-        whole = number < len(rows) <= _SHORT_TABLE
-        strips += [replace(s, header=header, holds_next=s.holds_next or whole) for s in row]
-    return strips
+        body += _row(cells, widths, words, [style] * len(widths))
+    if len(body) <= _SHORT_TABLE:
+        body[:-1] = [replace(strip, holds_next=True) for strip in body[:-1]]
+    return [Strip(8, holds_next=True), *header, *(replace(s, header=header) for s in body)]
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> list[Strip]:

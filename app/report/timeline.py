@@ -20,10 +20,9 @@ _GUTTER, _ROW = 84, 14
 def paint_timeline(painter: QPainter, box: QRectF, case: Case) -> None:
     length, colours, own = case.recording.duration, theme("light"), case.own
     rows = [("Reviewed", own.reviewed, colours.good)]
-    rows += [("Seizures", [(m.onset, m.onset + m.duration) for m in own.seizures], colours.right)][
-        : bool(own.seizures)
-    ]
-    rows += [("No signal", case.recording.gaps, sheets.MUTED)][: bool(case.recording.gaps)]
+    seizures = [(mark.onset, mark.onset + mark.duration) for mark in own.seizures]
+    others = ("Seizures", seizures, colours.right), ("No signal", case.recording.gaps, sheets.MUTED)
+    rows += [row for row in others if row[1]]
     plot = box.adjusted(_GUTTER, 6, 0, -_ROW * (len(rows) + 1) - 4)
     painter.setFont(sheets.font(sheets.Style(10)))
 
@@ -35,17 +34,18 @@ def paint_timeline(painter: QPainter, box: QRectF, case: Case) -> None:
             left, right = (plot.width() * min(time, length) / length for time in (start, stop))
             painter.fillRect(QRectF(plot.left() + left, top, max(right - left, 1), height), colour)
 
-    step = _step(length / 100)
-    counts = np.bincount((own.onsets.clip(0, length) // step).astype(int), minlength=1)
-    for index in np.flatnonzero(counts).tolist():
-        height = plot.height() * counts[index] / counts.max()
-        span = (index + 0.08) * step, (index + 0.92) * step
-        bars([span], plot.bottom() - height, height, colours.accent)
-    label(plot.top() - _ROW / 2, f"{counts.max():,}")
-    label(plot.center().y() - _ROW / 2 - 2, "IEDs in each")
-    label(plot.center().y() + _ROW / 2 - 3, duration(step))
-    for y in (plot.top(), plot.bottom()):
-        bars([(0, length)], y, 0.6, sheets.RULE)
+    if own.accepted:
+        step = _step(length / 80)
+        counts = np.bincount((own.onsets.clip(0, length) // step).astype(int))
+        for index in np.flatnonzero(counts).tolist():
+            height = plot.height() * counts[index] / counts.max()
+            span = (index + 0.08) * step, (index + 0.92) * step
+            bars([span], plot.bottom() - height, height, colours.accent)
+        label(plot.top() - _ROW / 2, f"{counts.max():,}")
+        label(plot.center().y() - _ROW / 2, "IEDs in each")
+        label(plot.center().y() + _ROW / 2 - 1, duration(step))
+        for y in (plot.top(), plot.bottom()):
+            bars([(0, length)], y, 0.6, sheets.RULE)
     for number, (title, spans, colour) in enumerate(rows):
         top = plot.bottom() + 3 + number * _ROW
         label(top, title)
