@@ -8,6 +8,7 @@ from PyQt6.QtGui import QBrush, QMouseEvent, QPainter, QPaintEvent, QPen, QResiz
 from PyQt6.QtWidgets import QAbstractScrollArea, QFrame, QScrollBar
 
 from sharpwave.algorithms.sources.groups import Tile
+from sharpwave.algorithms.sources.snippets import AFTER, BEFORE
 from sharpwave.widgets.average_view import draw_rows
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_text
 from sharpwave.widgets.page_layout import sized_font
@@ -15,6 +16,7 @@ from sharpwave.widgets.theme import faded, theme
 
 _WIDTH, _HEIGHT, _LINE = 100, 98, 15
 _PICK_AREA = 22
+_GAIN = 0.85  # leaves room for members larger than the typical one
 
 
 @dataclass(frozen=True)
@@ -130,11 +132,14 @@ def _paint_member(painter: QPainter, box: QRectF, member: Member, selected: bool
     painter.fillRect(box, colours.background)
     if member.picked:
         painter.fillRect(box, QBrush(faded(colours.warning, 0.4), Qt.BrushStyle.BDiagPattern))
-    plot, top = box.adjusted(3, 6, -3, -2), box.adjusted(3, 1, -3, _LINE - box.height())
+    plot, top = box.adjusted(3, 10, -3, 0), box.adjusted(3, 1, -3, _LINE - box.height())
     bottom = box.adjusted(3, box.height() - _LINE, -3, 0)
     if member.tile:
+        peak = plot.left() + plot.width() * BEFORE / (BEFORE + AFTER)
+        painter.fillRect(QRectF(peak - 4, box.top(), 8, box.height()), faded(colours.accent, 0.1))
         painter.setClipRect(box)
-        draw_rows(painter, plot, member.tile.rows, colours.muted if member.picked else colours.text)
+        ink = colours.muted if member.picked else colours.text
+        draw_rows(painter, plot, _GAIN * member.tile.rows, ink)
         painter.setClipping(False)
         draw_text(painter, bottom, member.tile.name, colours.muted)
     draw_text(painter, top, member.time, colours.muted, RIGHT)

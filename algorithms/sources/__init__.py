@@ -3,7 +3,8 @@
 from sharpwave.algorithms.sources.dipoles import Dipole, Localiser
 from sharpwave.algorithms.sources.groups import UNSORTED, Group, Grouper
 from sharpwave.algorithms.sources.heads import forward_head, sphere_head
-from sharpwave.algorithms.sources.zones import Zone, find_zones, region
+from sharpwave.algorithms.sources.spheres import region
+from sharpwave.algorithms.sources.zones import Zone, find_zones
 
 __all__ = [
     "UNSORTED",

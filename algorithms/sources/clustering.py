@@ -15,8 +15,10 @@ from sharpwave.algorithms.sources.signatures import directions, low_rank, spread
 
 _SPAN = (-0.14, 0.3)  # seconds of an event that are compared
 _LAG = 0.1
-_SEED_LIKENESS = 0.55
-_LEAST_LIKENESS = 0.35
+# Two stretches of whitened background correlate with a standard deviation of about 0.11.
+_CLEAR = (0.55, 2)  # the mean correlation within a seed, and its fewest events
+_FAINT = (0.3, 5)
+_LEAST_LIKENESS = 0.33
 _SAME_TEMPLATE = 0.62
 _SAMPLE = 400
 _MOST_TEMPLATES = 20  # from each sample
@@ -48,14 +50,17 @@ class Clusterer:
         self._lags = np.arange(-reach, reach + 1)
 
     def cluster(self, events: Floats, progress: Progress = ignore) -> Assignment:
-        """Templates are learned from a sample; a second one, of the rest, finds rare foci."""
-        means = self._learn(spread(events, _SAMPLE), part(progress, 0, 0.2))
+        """Templates are learned from a sample, then from what is left: rare foci, then faint."""
+        means = self._learn(spread(events, _SAMPLE), _CLEAR, part(progress, 0, 0.2))
         found = self._assign(events, means, part(progress, 0.2, 0.6))
-        rest = np.flatnonzero(found.labels < 0)
-        if len(events) > _SAMPLE and len(rest):
-            rare = self._learn(events[spread(rest, _SAMPLE)], part(progress, 0.6, 0.8))
-            means = self._merge(np.concatenate([means, rare]))
-            found = self._assign(events, means, part(progress, 0.8, 1))
+        rest, known = np.flatnonzero(found.labels < 0), len(means)
+        for seeds in [_CLEAR] * (len(events) > _SAMPLE) + [_FAINT]:
+            sample = events[spread(rest, 2 * _SAMPLE)]
+            sample = spread(sample[self._assign(sample, means).labels < 0], _SAMPLE)
+            more = self._learn(sample, seeds, part(progress, 0.6, 0.6))
+            means = self._merge(np.concatenate([means, more]))
+        if len(means) != known:
+            found = self._assign(events, means, part(progress, 0.6, 1))
         _drop_small(found.labels, 2 if len(events) < 30 else 3)
         return found
 
@@ -78,7 +83,7 @@ class Clusterer:
                 second = nearer
         return np.asarray(second)
 
-    def _learn(self, events: Floats, progress: Progress) -> Floats:
+    def _learn(self, events: Floats, seeds: tuple[float, int], progress: Progress) -> Floats:
         from scipy.cluster.hierarchy import fcluster, linkage
         from scipy.spatial.distance import squareform
 
@@ -87,17 +92,17 @@ class Clusterer:
         lags = self._peaks(events)
         own = low_rank(self._windows(events, lags)).reshape(len(events), -1)
         tree = linkage(squareform(np.maximum(1 - own @ own.T, 0), checks=False), "average")
-        labels = fcluster(tree, 1 - _SEED_LIKENESS, "distance")
+        labels = fcluster(tree, 1 - seeds[0], "distance")
         for step in range(4):
             progress(step / 4)
-            _drop_small(labels, 2)
+            _drop_small(labels, seeds[1])
             means = self._merge(self._means(events, labels, lags))[:_MOST_TEMPLATES]
             found = self._assign(events, means)
             labels, lags = found.labels, found.lags
         return means
 
     def _assign(self, events: Floats, means: Floats, progress: Progress = ignore) -> Assignment:
-        if not len(means):
+        if not (len(means) and len(events)):
             return Assignment(np.full(len(events), -1), self._peaks(events), np.zeros(len(events)))
         templates, found = low_rank(self._windows(means)), []
         for start in range(0, len(events), _BATCH):

@@ -10,6 +10,7 @@ from sharpwave.algorithms.signals.labels import contact
 from sharpwave.algorithms.signals.positions import channel_positions
 from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel
 from sharpwave.algorithms.signals.traces import short_name, side_of
+from sharpwave.algorithms.sources.spheres import TEMPLATE_HEAD, region
 
 _VISIBLE = 2.5  # standard deviations of the background
 _SHARED = 0.65  # a neighbour this near the maximum shares the name
@@ -41,13 +42,32 @@ def name_focus(channels: Sequence[Channel], sizes: Floats) -> Focus:
     named = [rows[0], *[row for row in rows[1:] if _adjacent(channels, places, rows[0], row)][:1]]
     side = side_of(float(places[named, 0].mean()))
     if first.kind in MEG_KINDS:
-        name = f"{side.capitalize()} {first.label}".strip()
+        name, side = _under_sensors(places, sizes) or (first.label, "")
     elif first.reference:
         name = first.label
     else:
         named.sort(key=lambda row: _reading_order(channels[row], places[row]))
         name = "-".join(short_name(channels[row]) for row in named) + " positive" * bool(positive)
     return Focus(name, tuple(channels[row].label for row in rows), side)
+
+
+def _under_sensors(places: Floats, sizes: Floats) -> tuple[str, str] | None:
+    """A magnetic field's poles lie to either side of its source, so their middle names it."""
+    placed = np.isfinite(places[:, 0]) & (sizes > 0)
+    if not placed.any():
+        return None
+    middle = np.average(places[placed], axis=0, weights=sizes[placed] ** 3) - TEMPLATE_HEAD.centre
+    name = region(TEMPLATE_HEAD.surface(middle + TEMPLATE_HEAD.centre), TEMPLATE_HEAD)
+    return f"{name.capitalize()} MEG", side_of(float(middle[0])) * (not name.startswith("midline"))
+
+
+def negative_phase(channels: Sequence[Channel], sizes: Floats, peak: int) -> int:
+    """The sample of channels × samples at which to name a polyphasic scalp discharge."""
+    scalp = sizes[[one.kind == "eeg" and not one.reference for one in channels]]
+    if not len(scalp) or -scalp[:, peak].min() >= _SHARED * scalp[:, peak].max():
+        return peak
+    own = scalp[scalp[:, peak].argmax()]
+    return int(own.argmin()) if -own.min() >= _SHARED * own[peak] else peak
 
 
 def _adjacent(channels: Sequence[Channel], places: Floats, one: int, other: int) -> bool:

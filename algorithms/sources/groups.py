@@ -13,7 +13,7 @@ from sharpwave.algorithms.signals.events import Event, nearest
 from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import Channel, Recording
 from sharpwave.algorithms.sources.clustering import Clusterer
-from sharpwave.algorithms.sources.foci import Focus, name_focus
+from sharpwave.algorithms.sources.foci import Focus, name_focus, negative_phase
 from sharpwave.algorithms.sources.signatures import signatures, spread
 from sharpwave.algorithms.sources.snippets import Snippets, brain_channels
 
@@ -24,6 +24,7 @@ TILE_ROWS = 3
 
 _DISPLAY_RATE = 256.0
 _AVERAGED = 100
+_NAMED = 50
 _OVERLAID = 30
 _ROWS = 5
 _LEAST_ROW = 5.0  # standard deviations, so that background is not blown up to look like a spike
@@ -138,11 +139,13 @@ class Grouper:
         return sorted(halves, key=len, reverse=True)
 
     def named(self, group: Group) -> Group:
-        """The same events under the name of their own average."""
-        snippets = self._snippets
-        average = snippets.read(spread(group.peaks, _OVERLAID)).mean(axis=0)
-        sizes = average[:, abs(snippets.times).argmin()] * snippets.gains
-        return Group(name_focus(snippets.channels, sizes), group.onsets, group.peaks)
+        """The same events under the name of their own average, at its negative peak."""
+        snippets, near = self._snippets, abs(self._snippets.times) < 0.05
+        average = snippets.read(spread(group.peaks, _NAMED)).mean(axis=0)
+        sizes, times = average[:, near] * snippets.gains[:, None], snippets.times[near]
+        peak = negative_phase(snippets.channels, sizes, int(abs(times).argmin()))
+        focus = name_focus(snippets.channels, sizes[:, peak])
+        return Group(focus, group.onsets, group.peaks + times[peak])
 
     def summarise(self, group: Group, progress: Progress = ignore) -> Summary:
         """Of a large group, members spread evenly from the least typical to the most."""
@@ -177,10 +180,12 @@ class Grouper:
 
     def similar(self, peaks: Floats, progress: Progress = ignore) -> list[Event]:
         """The events in the whole recording that are like those at `peaks`, graded by likeness."""
-        from sharpwave.algorithms.sources.similar import find_similar
+        from sharpwave.algorithms.sources.similar import demote_misfits, find_similar
 
         labels = self.named(Group(UNSORTED, peaks, peaks)).focus.labels
-        return find_similar(self._snippets.recording, self.channels, peaks, labels, progress)
+        recording = self._snippets.recording
+        events = find_similar(recording, self.channels, peaks, labels, part(progress, 0, 0.9))
+        return demote_misfits(self._snippets, events, part(progress, 0.9, 1))
 
 
 def _keep_known(labels: Integers, fresh: Group, known: Sequence[Group]) -> tuple[Integers, Group]:

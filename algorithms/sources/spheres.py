@@ -8,6 +8,7 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.positions import HEAD_CENTRE, HEAD_RADIUS
+from sharpwave.algorithms.signals.traces import side_of
 
 Point = tuple[float, float, float]
 
@@ -37,6 +38,22 @@ def fit_sphere(points: Floats) -> Sphere:
     design = np.column_stack([2 * points, np.ones(len(points))])
     x, y, z, offset = np.linalg.lstsq(design, (points**2).sum(axis=1))[0].tolist()
     return Sphere((x, y, z), float(np.sqrt(offset + x * x + y * y + z * z)))
+
+
+def region(position: Floats, sphere: Sphere) -> str:
+    """The part of the head, such as "left temporal"; no anatomy lies behind it."""
+    x, y, z = (position - sphere.centre) / sphere.radius
+    if (length := np.hypot.reduce([x, y, z])) < 0.3:
+        return "deep"
+    if abs(x) > 0.7 * length and z < 0.45 * length:
+        part = "temporal"
+    elif y > 0.3 * length:
+        part = "frontal"
+    elif y < -0.3 * length:
+        part = "parietal" if z > 0.4 * length else "occipital"
+    else:
+        part = "central" if z > 0 else "basal"
+    return f"{side_of(x * sphere.radius) or 'midline'} {part}"
 
 
 def eeg_gain(sphere: Sphere, electrodes: Floats, points: Floats) -> Floats:

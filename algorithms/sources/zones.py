@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
-from sharpwave.algorithms.signals.traces import side_of
 from sharpwave.algorithms.sources.dipoles import Dipole
-from sharpwave.algorithms.sources.spheres import Sphere
 
 _FEWEST = 3
 _NEIGHBOURHOOD = 0.02
@@ -59,19 +57,3 @@ def _k_means(places: Floats) -> Integers:
         if score > best and pdist(model.cluster_centers_).min() >= _LEAST_APART:
             best, labels = score, model.labels_
     return labels
-
-
-def region(position: Floats, sphere: Sphere) -> str:
-    """The part of the head, such as "left temporal"; no anatomy lies behind it."""
-    x, y, z = (position - sphere.centre) / sphere.radius
-    if (length := np.hypot.reduce([x, y, z])) < 0.3:
-        return "deep"
-    if abs(x) > 0.7 * length and z < 0.45 * length:
-        part = "temporal"
-    elif y > 0.3 * length:
-        part = "frontal"
-    elif y < -0.3 * length:
-        part = "parietal" if z > 0.4 * length else "occipital"
-    else:
-        part = "central" if z > 0 else "basal"
-    return f"{side_of(x * sphere.radius) or 'midline'} {part}"

@@ -1,7 +1,7 @@
 """Filling the list, the gallery and the inspector with the groups."""
 
 import numpy as np
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, QTimer
 
 from sharpwave.algorithms.signals.events import REJECTED
 from sharpwave.algorithms.sources.groups import TILE_ROWS, UNSORTED, Group
@@ -35,6 +35,11 @@ class Display(QObject):
             True  # unless the reader has turned to another tab of their own accord
         )
         self._order: list[int] = []
+        # The page's length is known only once the gallery has taken its room.
+        self._laid_out = QTimer(self)
+        self._laid_out.setSingleShot(True)
+        self._laid_out.setInterval(10)
+        self._laid_out.timeout.connect(self._show_typical)
         gallery = self.view.gallery
         self.list.shown.connect(groups.set_in_use)
         self.list.chosen.connect(lambda index: groups.select(max(index, 0)))
@@ -72,18 +77,20 @@ class Display(QObject):
     def _hand_over(self) -> None:
         """The inspector over the score buttons, and the traces, show what the keys will score."""
         self._keyed = self._groups.keyed
-        window, viewer = self._bench.window, self._bench.viewer
+        window = self._bench.window
         if self._keyed:
             if self._inspector_due and not window.docks[1].isHidden():
                 window.show_panel(self.inspector)
             self._inspector_due = False
-            if (centre := window.centralWidget()) and (layout := centre.layout()):
-                layout.activate()  # the gallery may only now have made the page narrower
-            start, stop = viewer.page()
-            viewer.go_to(float(self._keyed.peaks[-1]) - (stop - start) / 2)
+            self._laid_out.start()
         elif self.inspector.isVisible():
             self._inspector_due = True
             self._bench.commands["panel.event"].trigger()
+
+    def _show_typical(self) -> None:
+        if group := self._groups.keyed:
+            start, stop = self._bench.viewer.page()
+            self._bench.viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
 
     def _row(self, group: Group, colour: int) -> GroupRow:
         groups = self._groups
