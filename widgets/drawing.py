@@ -1,5 +1,6 @@
 """Small helpers for QPainter."""
 
+from collections.abc import Sequence
 from math import floor, log10
 from typing import Any, cast
 
@@ -14,6 +15,7 @@ from sharpwave.widgets.theme import Theme, faded
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+_UNCLIPPED = Qt.TextFlag.TextDontClip.value
 
 
 def polygon(x: Floats, y: Floats) -> QPolygonF:
@@ -29,30 +31,43 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
 
 
 def draw_curve(painter: QPainter, x: Floats, y: Floats, colour: QColor, width: float = 1) -> None:
-    """A line that breaks at NaN.
+    """A line that breaks at NaN."""
+    draw_curves(painter, x, y[None], [colour], width)
+
+
+def draw_curves(
+    painter: QPainter, x: Floats, rows: Floats, colours: Sequence[QColor], width: float = 1
+) -> None:
+    """A line for each of `rows`, which breaks at NaN.
 
     Qt is a hundred times slower with a pen wider than one device pixel, so on a screen a wider
     line is a few thin ones side by side.
     """
-    missing = np.isnan(y)
-    pieces = runs(~missing) if missing.any() else [(0, len(y))]
-    lines = [polygon(x[first:last], y[first:last]) for first, last in pieces]
-    shifts = [(0.0, 0.0)]
+    pen, shifts = QPen(), [(0.0, 0.0)]
     if is_raster(painter):
-        painter.setPen(QPen(colour, 0))
+        pen.setWidth(0)
         spread = width - 1 / painter.deviceTransform().m11()
         if spread > 0.25:
             shifts = [(-spread / 2, -spread / 2), (spread, 0), (-spread / 2, spread)]
     else:
-        pen = QPen(colour, 0.6 * width)
+        pen.setWidthF(0.6 * width)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-        painter.setPen(pen)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for line in lines:
-        for shift in shifts:
-            line.translate(*shift)
-            painter.drawPolyline(line)
+    missing = np.isnan(rows)
+    for row, broken in enumerate(missing.any(axis=1).tolist()):
+        pen.setColor(colours[row])
+        painter.setPen(pen)
+        for first, last in runs(~missing[row]) if broken else [(0, len(x))]:
+            line = polygon(x[first:last], rows[row, first:last])
+            for shift in shifts:
+                line.translate(*shift)
+                painter.drawPolyline(line)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def hairline(painter: QPainter, colour: QColor) -> QPen:
+    """One pixel of a screen wide. On paper the printer's own pixel would be too fine to see."""
+    return QPen(colour, 0 if is_raster(painter) else 0.6)
 
 
 def is_raster(painter: QPainter) -> bool:
@@ -67,7 +82,7 @@ def draw_text(
     painter.setPen(colour)
     line = " ".join(text[:200].split())
     fitted = painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, int(box.width()))
-    painter.drawText(box, align | Qt.TextFlag.TextDontClip, fitted)
+    painter.drawText(box, align.value | _UNCLIPPED, fitted)
 
 
 def draw_tag(

@@ -20,7 +20,7 @@ SCALE_MARGIN = 44
 _LANE = 17
 _EXTRA_ROW = 54
 _GROUP_GAP = 0.55  # of a row
-_POSITIVE_UP = (*MEG_KINDS, "ecg")
+POSITIVE_UP = (*MEG_KINDS, "ecg")
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,6 @@ class PageLayout:
                 rows.setdefault(self.channels[index].label, []).append(row)
         return rows
 
-    def row_at(self, y: float) -> int:
-        return int(abs(self.baselines - y).argmin())
-
     def x(self, offset: float) -> float:
         """Of a time `offset` seconds into the page."""
         return self.gutter + offset * self.pixels_per_second
@@ -114,7 +111,7 @@ class PageLayout:
     def _factors(self) -> Floats:
         """Pixels down for each SI unit, or for the whole range of a row that is fitted."""
         sizes = {
-            kind: self.pixels_per_unit(kind) * (-1 if kind in _POSITIVE_UP else 1)
+            kind: self.pixels_per_unit(kind) * (-1 if kind in POSITIVE_UP else 1)
             for kind in self.scales
         }
         return np.array(
@@ -136,12 +133,16 @@ def sized_font(family: str, size: float, *, bold: bool = False) -> QFont:
     return font
 
 
+def row_title(trace: Trace) -> str:
+    return trace.label + f" ×{trace.gain:g}" * (trace.gain != 1) + " (bad)" * trace.bad
+
+
 def gutter_width(family: str, traces: Sequence[Trace]) -> int:
     """Room for the labels of these rows and for the lanes' titles."""
-    longest = max((trace.label for trace in traces), key=len, default="")
-    return round(
-        min(max(QFontMetricsF(sized_font(family, 12)).horizontalAdvance(longest) + 20, 104), 170)
-    )
+    longest = max((row_title(trace) for trace in traces), key=len, default="")
+    least = 128 if any(trace.kind in MEG_KINDS for trace in traces) else 104  # for the regions
+    needed = QFontMetricsF(sized_font(family, 12)).horizontalAdvance(longest) + 20
+    return round(min(max(needed, least), 190))
 
 
 def plot_width(width: float, gutter: float) -> float:

@@ -27,6 +27,7 @@ class Theme:
     accent: QColor
     left: QColor
     right: QColor
+    shaft: QColor
     warning: QColor
     good: QColor
     series: tuple[QColor, ...]

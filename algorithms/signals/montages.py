@@ -1,12 +1,13 @@
 """Every montage of a recording: scalp, then intracranial, MEG and the other channels."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.labels import contact
 from sharpwave.algorithms.signals.montages_scalp import (
     AVERAGE_REFERENCE,
@@ -70,7 +71,8 @@ def list_montages(
     for name, pairs in (own or {}).items():
         if rows := _from_pairs(electrodes, pairs):
             montages[name] = rows
-    return {name: _told_apart(rows) for name, rows in montages.items()}
+    tinted = {index for shaft in list(shafts.values())[1::2] for _, index in shaft}
+    return {name: _told_apart(rows, tinted) for name, rows in montages.items()}
 
 
 def _shafts(channels: Sequence[Channel]) -> dict[str, list[tuple[int, int]]]:
@@ -89,16 +91,27 @@ def _along_shafts(
     """Each contact minus the next; as recorded where there is no neighbour, or it is bipolar."""
     channels, rows = electrodes.channels, []
     for name, shaft in shafts.items():
-        paired = set()
+        paired, apart = set(), _row_ends(electrodes.positions, shaft)
         for (number, first), (following, second) in pairwise([*shaft, (-1, -1)]):
             row = None
-            if name and 0 < following - number <= 2 and not channels[first].reference:
+            adjacent = name and 0 < following - number <= 2 and first not in apart
+            if adjacent and not channels[first].reference:
                 row = electrodes.against(first, channels[second].label, name)
             if row:
                 paired.add(second)
             if row or first not in paired:
                 rows.append(row or electrodes.stored(first, name))
     return rows
+
+
+def _row_ends(positions: Floats, shaft: Sequence[tuple[int, int]]) -> set[int]:
+    """The contacts of a grid whose next by number lies across the grid, where that is known."""
+    numbers, indices = np.array(shaft).T
+    steps = np.linalg.norm(np.diff(positions[indices], axis=0), axis=1)
+    steps /= np.maximum(np.diff(numbers), 1)
+    if not (known := steps > 0).any():
+        return set()
+    return set(indices[:-1][steps > 2.5 * np.median(steps[known])].tolist())
 
 
 def _averaged(contacts: Sequence[Trace], channels: Sequence[Channel]) -> list[Trace]:
@@ -158,12 +171,15 @@ def _from_pairs(electrodes: Electrodes, pairs: Pairs) -> list[Trace]:
     return rows
 
 
-def _told_apart(rows: Sequence[Trace]) -> list[Trace]:
+def _told_apart(rows: Sequence[Trace], tinted: Container[int]) -> list[Trace]:
     """Number the second row of the same label, so that a label can stand for a row."""
     seen: Counter[str] = Counter()
     out = []
     for row in rows:
         seen[row.label] += 1
         count = seen[row.label]
-        out.append(row if count == 1 else replace(row, label=f"{row.label} ({count})"))
+        if count > 1 or row.active in tinted:
+            label = row.label + f" ({count})" * (count > 1)
+            row = replace(row, label=label, tinted=row.active in tinted)
+        out.append(row)
     return out

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import ceil, floor
 
 import numpy as np
 
@@ -73,8 +74,8 @@ def prepare_page(
             signal = read_filtered(recording, start, stop, channels, scales[kind].filters)
         else:
             rate = highest_rate(recording, channels)
-            data = recording.read(start, stop + 1 / rate, channels)
-            signal = Signal(round(start * rate) / rate, rate, data)
+            first, last = floor(start * rate) / rate, (ceil(stop * rate) + 1) / rate
+            signal = Signal(first, rate, recording.read(first, last, channels))
         data = signal.data
         if kind in scales and not scales[kind].filters.low:
             data = data - present_mean(data, axis=1)[:, None]  # or the offset would hide the row

@@ -17,7 +17,8 @@ class Trace:
     """Channel `active` minus the mean of the `references`.
 
     Neighbouring rows of one `group` are drawn together. `side` is "left", "right" or empty.
-    `pair` is how a montage of the user's own would name this row.
+    `pair` is how a montage of the user's own would name this row. Every other intracranial shaft
+    is `tinted`.
     """
 
     label: str
@@ -29,6 +30,7 @@ class Trace:
     bad: bool = False
     gain: float = 1.0
     pair: tuple[str, str] = ("", "")
+    tinted: bool = False
 
     @property
     def electrodes(self) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
-"""The viewer's toolbar, menu entries and keys."""
+"""The viewer's settings and tools, in its toolbar and in the menus."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import log
@@ -15,8 +15,11 @@ from sharpwave.algorithms.signals.scales import (
     SENSITIVITIES,
     display_unit,
 )
+from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.app.viewer import dialogs
+from sharpwave.app.viewer.navigation import Navigation
 from sharpwave.app.viewer.preferences import FILTERS, PAGES_A_SECOND, ROWS_A_PAGE, SWEEPS
+from sharpwave.app.viewer.rows import adjustable_kinds
 from sharpwave.app.window.commands import Commands
 from sharpwave.widgets.choice import Choice
 from sharpwave.widgets.theme import THEMES, apply_theme, theme
@@ -29,7 +32,6 @@ _FILTER_NAMES = {
     "high": ("HF", "High-frequency filter"),
     "notch": ("Notch", "Notch filter"),
 }
-_CURSOR_STEP = 4  # pixels
 
 
 class Controls:
@@ -42,7 +44,9 @@ class Controls:
         self.toolbar = QToolBar("Display")
         self.toolbar.setObjectName("display")
         self.toolbar.setMovable(False)
-        self._add_paging()
+        self._navigation = Navigation(viewer, commands)
+        self._choice("pace", "Go/Pace", "Pace of automatic paging", self._navigation.set_pace)
+        commands.menu("Go").addSeparator()
         self._add_settings()
         self._add_tools()
         on_bar = ("montage", "kind", "sensitivity", "sweep", *FILTERS)
@@ -50,11 +54,22 @@ class Controls:
         if (layout := self.toolbar.layout()) is not None:
             layout.setSpacing(4)
         viewer.view.wheeled.connect(self._wheel)
+        viewer.view.label_clicked.connect(self._take_kind_of)
         viewer.view.row_menu_wanted.connect(lambda row, at: dialogs.row_menu(viewer, row).popup(at))
+
+    def follow_rows(self, traces: Sequence[Trace]) -> None:
+        """Once these rows are on the page, let the settings act on a kind that is among them."""
+        kinds = adjustable_kinds(traces)
+        if kinds and self._kind not in kinds:
+            self._kind = kinds[0]
+            self.show_state()
+
+    def forget_kind(self) -> None:
+        self._kind = ""
 
     def show_state(self) -> None:
         rows, preferences, choices = self._viewer.rows, self._viewer.preferences, self.choices
-        kinds = rows.kinds()
+        kinds = adjustable_kinds(rows.shown())
         if self._kind not in kinds:
             self._kind = kinds[0] if kinds else ""
         scale = preferences.scales[self._kind or "eeg"]
@@ -86,35 +101,6 @@ class Controls:
         choice.chosen.connect(chosen)
         return choice
 
-    def _add_paging(self) -> None:
-        viewer, add, pager = self._viewer, self._commands.add, self._viewer.pager
-        add("page.next", "Go", "Next page", partial(pager.turn, 1))
-        add("page.previous", "Go", "Previous page", partial(pager.turn, -1))
-        add("page.forward", "Go", "Forward a second", lambda: pager.shift(self._second()))
-        add("page.back", "Go", "Back a second", lambda: pager.shift(-self._second()))
-        add("page.first", "Go", "Start of the recording", partial(pager.go_to, 0))
-        add("page.last", "Go", "End of the recording", partial(pager.go_to, float("inf")))
-        add("page.go", "Go", "Go to a time…", partial(dialogs.go_to_time, viewer))
-        auto = add(
-            "page.auto", "Go", "Page automatically", self._page_automatically, checkable=True
-        )
-        pager.stopped.connect(partial(auto.setChecked, False))
-
-        def set_pace(pace: str) -> None:
-            viewer.preferences.set_option("pace", pace)
-            self._page_automatically(auto.isChecked())
-
-        self._choice("pace", "Go/Pace", "Pace of automatic paging", set_pace)
-        for name, text, pixels, rows in [
-            ("left", "Earlier", -_CURSOR_STEP, 0),
-            ("right", "Later", _CURSOR_STEP, 0),
-            ("up", "A row up", 0, -1),
-            ("down", "A row down", 0, 1),
-        ]:
-            step = partial(viewer.view.step_cursor, pixels, rows)
-            add(f"view.cursor_{name}", "Go/Cursor", f"Cursor {text.lower()}", step)
-        self._commands.menu("Go").addSeparator()
-
     def _add_settings(self) -> None:
         viewer, add, preferences = self._viewer, self._commands.add, self._viewer.preferences
         menu = "View/Montage"
@@ -128,7 +114,7 @@ class Controls:
         )
         menu = "View/Settings apply to"
         title = "The channels that sensitivity and filters apply to"
-        kind = self._choice("kind", menu, title, partial(setattr, self, "_kind"))
+        kind = self._choice("kind", menu, title, self._set_kind)
         add("view.kind", menu, "Next kind of channel", partial(kind.step, 1, wrap=True))
         menu = "View/Sensitivity"
         sensitivity = self._choice("sensitivity", menu, "Sensitivity", self._set_sensitivity)
@@ -144,14 +130,13 @@ class Controls:
         add("view.reset", "View", "Standard sensitivity and filters", self._reset)
         menu = "View/Rows on a page"
         self._choice("rows", menu, "Rows on a page", partial(preferences.set_option, "rows"))
-        add("view.channels_up", menu, "Scroll the channels up", partial(self._scroll, -1))
-        add("view.channels_down", menu, "Scroll the channels down", partial(self._scroll, 1))
-        for title in ("Montage", "Settings apply to", "Sensitivity", "Time base", "Rows on a page"):
+        for title in ("Montage", "Settings apply to", "Sensitivity", "Time base"):
             self._commands.menu(f"View/{title}").addSeparator()
 
     def _add_tools(self) -> None:
         viewer, add = self._viewer, self._commands.add
         add("view.channels", "View", "Channels…", partial(dialogs.edit_channels, viewer))
+        add("view.unhide", "View", "Show hidden rows", self._show_hidden)
         add("view.caliper", "View", "Caliper", viewer.view.toggle_caliper)
         add(
             "view.calibrate",
@@ -170,21 +155,14 @@ class Controls:
         )
         add("file.print", "File", "Print the page…", partial(dialogs.print_page, viewer))
 
-    def _second(self) -> float:
-        return 1 if self._viewer.pager.seconds >= 3 else 0.2
-
-    def _page_automatically(self, on: bool) -> None:
-        if on:
-            self._viewer.pager.start_turning(
-                PAGES_A_SECOND[self._viewer.preferences.options["pace"]]
-            )
-        else:
-            self._viewer.pager.stop_turning()
-
     def _set_montage(self, name: str) -> None:
         self._viewer.rows.montage = name
         if name.startswith("MEG"):
             self._viewer.scrollbar.setValue(0)
+
+    def _set_kind(self, kind: str) -> None:
+        self._kind = kind
+        self._viewer.scroll_to(lambda trace: trace.kind == kind, centred=False)
 
     def _set_sensitivity(self, value: float) -> None:
         preferences = self._viewer.preferences
@@ -226,15 +204,19 @@ class Controls:
         self._viewer.preferences.theme = name
         apply_theme(name)
 
-    def _scroll(self, pages: int) -> None:
-        bar = self._viewer.scrollbar
-        bar.setValue(bar.value() + pages * bar.pageStep())
+    def _show_hidden(self) -> None:
+        self._viewer.rows.hidden.clear()
+        self._viewer.refresh()
+
+    def _take_kind_of(self, row: int) -> None:
+        if (frame := self._viewer.view.frame) and frame.layout.traces[row].kind in DEFAULT_SCALES:
+            self._kind = frame.layout.traces[row].kind
+            self.show_state()
 
     def _wheel(self, steps: int, modifiers: Qt.KeyboardModifier) -> None:
-        bar = self._viewer.scrollbar
-        if modifiers & Qt.KeyboardModifier.ControlModifier:
-            self.choices["sensitivity"].step(steps)
-        elif bar.maximum() and not modifiers & Qt.KeyboardModifier.ShiftModifier:
-            bar.setValue(bar.value() + 3 * steps)
-        else:
-            self._viewer.pager.shift(steps * self._second())
+        if not modifiers & Qt.KeyboardModifier.ControlModifier:
+            self._navigation.wheel(steps, modifiers)
+            return
+        if (row := self._viewer.view.cursor_row()) is not None:
+            self._take_kind_of(row)
+        self.choices["sensitivity"].step(steps)

@@ -12,7 +12,7 @@ from sharpwave.algorithms.signals.pages import prepare_page
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.log import sentence_for
 from sharpwave.widgets.page_layout import PageLayout
-from sharpwave.widgets.page_painting import Frame, render_frame
+from sharpwave.widgets.page_painting import Frame, Renderer
 
 
 @dataclass
@@ -21,6 +21,7 @@ class _Order:
 
     recording: Recording
     layout: PageLayout
+    renderer: Renderer
     wanted: Sequence[float] = ()
     begun: set[float] = field(default_factory=set)
     done: dict[float, Frame | str] = field(default_factory=dict)
@@ -43,7 +44,7 @@ class PageLoader(QObject):
         with self._lock:
             order = self._order
             if order is None or order.layout is not layout:
-                order = self._order = _Order(recording, layout)
+                order = self._order = _Order(recording, layout, Renderer(layout))
             order.wanted = starts
             order.done = {start: order.done[start] for start in starts if start in order.done}
             missing = set(starts) - order.done.keys() - order.begun
@@ -91,6 +92,6 @@ class PageLoader(QObject):
             stop = start + layout.seconds
             page = prepare_page(order.recording, start, stop, layout.traces, layout.scales)
             stale = order is not self._order or start not in order.wanted
-            return None if stale else render_frame(layout, page)
+            return None if stale else order.renderer.render(page)
         except Exception as error:
             return sentence_for(error, "Reading this page")

@@ -8,7 +8,9 @@ from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.viewer.loader import PageLoader
 from sharpwave.widgets.page_layout import PageLayout
 from sharpwave.widgets.page_painting import Frame
-from sharpwave.widgets.trace_view import TraceView
+from sharpwave.widgets.page_view import PageView
+
+_PATIENCE = 400  # ms
 
 
 class Pager(QObject):
@@ -19,7 +21,7 @@ class Pager(QObject):
     stopped = pyqtSignal()
     """Automatic paging has ended."""
 
-    def __init__(self, parent: QObject, view: TraceView) -> None:
+    def __init__(self, parent: QObject, view: PageView) -> None:
         super().__init__(parent)
         self.start = 0.0
         self.layout: PageLayout | None = None
@@ -27,11 +29,15 @@ class Pager(QObject):
         self._view = view
         self._loader = PageLoader(self)
         self._loader.arrived.connect(self._arrived)
+        view.painted.connect(self._look_ahead)
         self._step = 0.0
         self._pending = False
         self._on_the_way: float | None = None
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._turn_by_itself)
+        self._patience = QTimer(self)
+        self._patience.setSingleShot(True)
+        self._patience.timeout.connect(self._say_waiting)
 
     @property
     def seconds(self) -> float:
@@ -119,10 +125,22 @@ class Pager(QObject):
         self._pending = True
         self._deliver()
         if self._pending:
+            if not self._patience.isActive():
+                self._patience.start(_PATIENCE)
             # After a jump the page itself has the processor to itself; its neighbours follow.
             self._want(self._neighbours() if self._step else [])
             if self.layout is not None:
                 self._view.markers(self.layout, self.start)
+
+    def _say_waiting(self) -> None:
+        """So that the old page is not taken for the new one while a slow disk is read."""
+        if self._pending and self.layout is not None:
+            self._view.show_waiting(f"Reading {self.layout.clock.text(self.start)}…")
+
+    def _look_ahead(self) -> None:
+        """Once the page is painted: begun earlier, this work would hold the painting up."""
+        if not self._pending:
+            self._want(self._neighbours())
 
     def _neighbours(self) -> list[float]:
         step = self._step or self.stride
@@ -149,11 +167,12 @@ class Pager(QObject):
                 if isinstance(passed, Frame):
                     self._on_the_way = None
                     self._view.show_frame(passed)
+                    self._patience.start(_PATIENCE)
             return
         self._pending, self._on_the_way = False, None
+        self._patience.stop()
         if isinstance(result, Frame):
             self._view.show_frame(result)
-            self._want(self._neighbours())
         else:
             self._loader.clear()  # so that the next move tries again
             self._view.show_frame(None, result)

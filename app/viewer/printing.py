@@ -23,6 +23,7 @@ from sharpwave.algorithms.signals.pages import Page, prepare_page
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, KIND_NAMES, Scale, display_unit
 from sharpwave.app.formats.disk import replacing
+from sharpwave.app.formats.recordings import check_not_precious
 from sharpwave.widgets.drawing import draw_text
 from sharpwave.widgets.overlay_painting import Overlays, paint_overlays
 from sharpwave.widgets.page_layout import PageLayout, gutter_width
@@ -96,6 +97,7 @@ def print_page(device: QPagedPaintDevice, frame: Frame, overlays: Overlays, mont
 
 def save_page(path: Path, frame: Frame, overlays: Overlays, montage: str) -> None:
     """As an A4 PDF, or as a PNG of what is on the screen at twice its resolution."""
+    check_not_precious(path)
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".pdf":

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from sharpwave.algorithms.signals.montages import Pairs, list_montages
-from sharpwave.algorithms.signals.recording import Channel
+from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Channel
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES
 from sharpwave.algorithms.signals.traces import Trace
 
@@ -39,13 +39,6 @@ class Rows:
     def shown(self) -> list[Trace]:
         return [trace for trace in self.all() if trace.label not in self.hidden]
 
-    def kinds(self) -> list[str]:
-        """The kinds in this montage that have a sensitivity and filters, the brain's first."""
-        kinds = dict.fromkeys(trace.kind for trace in self.montages[self.montage])
-        return sorted(
-            (k for k in kinds if k in DEFAULT_SCALES), key=lambda k: k in ("eog", "emg", "ecg")
-        )
-
     def set_row(self, label: str, shown: bool, gain: float) -> None:
         self.hidden = self.hidden - {label} if shown else self.hidden | {label}
         self.gains[label] = gain
@@ -54,3 +47,9 @@ class Rows:
         """What is shown, as the beginning of a montage of the user's own."""
         groups = groupby(self.shown(), lambda trace: trace.group)
         return [pair for _, rows in groups for pair in [("", ""), *(row.pair for row in rows)]][1:]
+
+
+def adjustable_kinds(traces: Sequence[Trace]) -> list[str]:
+    """The kinds among these rows that have a sensitivity and filters, the brain's first."""
+    kinds = dict.fromkeys(trace.kind for trace in traces if trace.kind in DEFAULT_SCALES)
+    return sorted(kinds, key=lambda kind: kind not in BRAIN_KINDS)

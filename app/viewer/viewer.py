@@ -1,6 +1,6 @@
 """The traces with their lanes and overview: what the rest of the window talks to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from math import isfinite
@@ -13,20 +13,18 @@ from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.clock import Clock
 from sharpwave.algorithms.signals.events import Event, Mark
 from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Recording, Span
+from sharpwave.algorithms.signals.traces import Trace
+from sharpwave.app.viewer.arrangement import fit_scrollbar, lay_out, left_out
 from sharpwave.app.viewer.controls import Controls
 from sharpwave.app.viewer.pager import Pager
-from sharpwave.app.viewer.preferences import ROWS_A_PAGE, SWEEPS, Preferences
+from sharpwave.app.viewer.preferences import Preferences
 from sharpwave.app.viewer.rows import Rows
 from sharpwave.app.window.commands import Commands
 from sharpwave.widgets.overlay_painting import Overlays
 from sharpwave.widgets.overlays import Lane, Patch, Rate, Row
 from sharpwave.widgets.overview import Overview
-from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height, plot_width
-from sharpwave.widgets.theme import apply_theme, theme
+from sharpwave.widgets.theme import apply_theme
 from sharpwave.widgets.trace_view import TraceView
-
-_LEGIBLE_ROW = 20  # pixels, with its share of the space between groups
-_TIGHTEST_ROW = 14  # put up with if it saves scrolling
 
 
 class Viewer(QWidget):
@@ -40,6 +38,7 @@ class Viewer(QWidget):
     span_dragged = pyqtSignal(float, float)
     cursor_moved = pyqtSignal(float)
     channel_corrected = pyqtSignal(int, dict)
+    channels_corrected = pyqtSignal(list, dict)
     failed = pyqtSignal(str)
 
     def __init__(self, commands: Commands, settings: QSettings) -> None:
@@ -54,6 +53,7 @@ class Viewer(QWidget):
         self.pager = Pager(self, self.view)
         self._patches: dict[str, Sequence[Patch]] = {}
         self._extra_rows: dict[str, Sequence[Row]] = {}
+        self._trends: dict[str, Row] = {}
         self._arranging = False
         self.controls = Controls(self, commands)
         self.toolbar = self.controls.toolbar
@@ -91,7 +91,8 @@ class Viewer(QWidget):
         self.scrollbar.setValue(int(min(_number(place.get("row")), self.scrollbar.maximum())))
         self._arranging = False
         if recording is None:
-            self._patches, self._extra_rows = {}, {}
+            self.controls.forget_kind()
+            self._patches, self._extra_rows, self._trends = {}, {}, {}
             self.view.show_overlays(Overlays())
             self.overview.clear()
         else:
@@ -123,21 +124,16 @@ class Viewer(QWidget):
         """Highlight an event, and scroll to its strongest channel if that is out of sight."""
         is_new = selected != self.view.overlays.selected
         self._overlay(selected=selected)
-        if (
-            is_new
-            and selected
-            and selected.channels
-            and self.recording
-            and self.scrollbar.maximum()
-        ):
-            channels, first = self.recording.channels, self.scrollbar.value()
-            rows = [
-                row
-                for row, trace in enumerate(self.rows.shown())
-                if any(channels[index].label == selected.channels[0] for index in trace.electrodes)
-            ]
-            if rows and not any(first <= row < first + self.scrollbar.pageStep() for row in rows):
-                self.scrollbar.setValue(rows[0] - self.scrollbar.pageStep() // 2)
+        if is_new and selected and selected.channels and self.recording:
+            channels, label = self.recording.channels, selected.channels[0]
+            self.scroll_to(lambda trace: any(channels[i].label == label for i in trace.electrodes))
+
+    def scroll_to(self, wanted: Callable[[Trace], bool], *, centred: bool = True) -> None:
+        """Bring the first wanted row into view, unless one is there already."""
+        bar = self.scrollbar
+        rows = [row for row, trace in enumerate(self.rows.shown()) if wanted(trace)]
+        if rows and not any(0 <= row - bar.value() < bar.pageStep() for row in rows):
+            bar.setValue(rows[0] - centred * bar.pageStep() // 2)
 
     def set_reviewed(self, spans: Sequence[Span]) -> None:
         self.overview.change(reviewed=tuple(spans))
@@ -153,6 +149,12 @@ class Viewer(QWidget):
 
     def set_overview_rates(self, series: Sequence[Rate]) -> None:
         self.overview.change(rates=tuple(series))
+
+    def set_overview_trend(self, key: str, trend: Row | None) -> None:
+        """A continuous value over the whole recording, with its threshold."""
+        self._trends.pop(key, None)
+        self._trends |= {key: trend} if trend else {}
+        self.overview.change(trends=tuple(self._trends.values()))
 
     def set_overview_spectrogram(
         self, image: Floats | None, low: float = 0, high: float = 0
@@ -195,53 +197,18 @@ class Viewer(QWidget):
         """Lay the page out for the present size and settings."""
         if self._arranging:
             return
-        self._arranging = True
-        try:
-            layout = self._lay_out()
-        finally:
-            self._arranging = False
-        if layout is not None:
-            self.pager.set_layout(layout)
-
-    def _lay_out(self) -> PageLayout | None:
-        recording, view, options = self.recording, self.view, self.preferences.options
         shown = self.rows.shown()
-        lanes, extra = len(view.overlays.lanes), len(view.overlays.rows)
-        room = plot_height(view.height(), lanes, extra)
-        legible = len(shown) if room >= _TIGHTEST_ROW * len(shown) else int(room / _LEGIBLE_ROW)
-        count = ROWS_A_PAGE[options["rows"]] or max(legible, 8)
-        self.scrollbar.setRange(0, max(len(shown) - count, 0))
-        self.scrollbar.setPageStep(count)
-        self.scrollbar.setVisible(len(shown) > count)
-        if recording is None:
-            return None
-        family = self.font().family()
-        gutter = gutter_width(family, shown)
-        used = {index for trace in shown for index in trace.electrodes}
-        note = f"{len(used)} of {len(recording.channels)} channels" * (
-            len(used) < len(recording.channels)
-        )
-        self.overview.change(gutter=gutter, note=note)
-        pixels_per_mm = self.preferences.pixels_per_mm(self.screen())
-        speed, seconds = SWEEPS[options["sweep"]]
-        return PageLayout(
-            traces=shown[self.scrollbar.value() :][:count],
-            scales=self.preferences.scales,
-            seconds=seconds or plot_width(view.width(), gutter) / pixels_per_mm / speed,
-            width=view.width(),
-            height=view.height(),
-            gutter=gutter,
-            pixels_per_mm=pixels_per_mm,
-            pixel_ratio=view.devicePixelRatioF(),
-            lane_count=lanes,
-            row_count=extra,
-            colours=theme(),
-            family=family,
-            channels=recording.channels,
-            clock=Clock(recording.start_time),
-            gaps=recording.gaps,
-            duration=recording.duration,
-        )
+        self._arranging = True
+        fit_scrollbar(self.scrollbar, self.view, len(shown), self.preferences)
+        self._arranging = False
+        if self.recording is None:
+            return
+        layout = lay_out(self.recording, shown, self.scrollbar, self.view, self.preferences)
+        note, self.overview.explanation = left_out(layout.channels, shown)
+        if (layout.gutter, note) != (self.overview.strip.gutter, self.overview.strip.note):
+            self.overview.change(gutter=layout.gutter, note=note)
+        self.controls.follow_rows(layout.traces)
+        self.pager.set_layout(layout)
 
     def _overlay(self, **changes: Any) -> None:
         old = self.view.overlays

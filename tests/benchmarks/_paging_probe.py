@@ -164,6 +164,7 @@ def timed(action, count, pause):
 def measure(driver, launched, tasks):
     driver.first_page()
     results = {"launch": 1000 * (time.time() - launched)}
+    results["launch work"] = 1000 * time.process_time()
     chance = random.Random(0)
 
     def jump():
@@ -173,7 +174,9 @@ def measure(driver, launched, tasks):
         driver.show_everything()
     if "paging" in tasks:
         results["reading"] = timed(driver.next_page, driver.pages // 3, PAUSE)
+        before = time.process_time()
         results["racing"] = timed(driver.next_page, driver.pages, 0)
+        results["work"] = 1000 * (time.process_time() - before) / driver.pages
         results["jump"] = timed(jump, driver.pages // 3, PAUSE)
         results["peak"] = peak()
     if "growth" in tasks:

@@ -26,6 +26,8 @@ LINES = {
     "jump": "jump anywhere, ms",
     "launch": "launch to first page, ms",
     "peak": "peak memory, MB",
+    "work": "processor time a page, ms",
+    "launch work": "processor time of the launch, ms",
 }
 TARGETS = {
     "scalp": {"reading": 1 / 8, "racing": 1 / 8, "jump": 1 / 3, "launch": 1 / 2, "peak": 1 / 2},
@@ -115,7 +117,7 @@ def measure(name, folder, rounds, parts):
     if marked:
         heading(f"{name}: {MARKERS:,} markers", "with", "without")
         for line, title in LINES.items():
-            compare(title, marked[line], ours[line], None if line == "peak" else 1.2)
+            compare(title, marked[line], ours[line], 1.2 if line in TARGETS["depth"] else None)
     if "memory" in parts:
         heading(f"{name}: memory, MB", "more", "less")
         grown = probe("sharpwave", path, "growth")

@@ -9,7 +9,7 @@ import pytest
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.widgets.overlays import Lane, Patch, Row
-from sharpwave.widgets.page_painting import render_frame
+from sharpwave.widgets.page_painting import Renderer
 
 
 def ink_near(screen, time, label):
@@ -173,6 +173,6 @@ def test_hundreds_of_channels_scroll_and_follow_the_selection(new_screen):
 
 def test_a_dense_screen_gets_every_one_of_its_pixels(screen):
     frame = screen.frame()
-    dense = render_frame(replace(frame.layout, pixel_ratio=2), frame.page).image
+    dense = Renderer(replace(frame.layout, pixel_ratio=2)).render(frame.page).image
     assert dense.size() == frame.image.size() * 2
     assert dense.deviceIndependentSize() == frame.image.deviceIndependentSize()

@@ -1,0 +1,69 @@
+"""Fits the chosen rows and settings to the size of the view."""
+
+from collections.abc import Sequence
+
+from PyQt6.QtWidgets import QScrollBar
+
+from sharpwave.algorithms.signals.clock import Clock
+from sharpwave.algorithms.signals.recording import Channel, Recording
+from sharpwave.algorithms.signals.traces import Trace
+from sharpwave.app.viewer.preferences import ROWS_A_PAGE, SWEEPS, Preferences
+from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height, plot_width
+from sharpwave.widgets.page_view import PageView
+from sharpwave.widgets.theme import theme
+
+_LEGIBLE_ROW = 20  # pixels, with its share of the space between groups
+_TIGHTEST_ROW = 14  # put up with if it saves scrolling
+_MOST_NAMED = 12
+
+
+def fit_scrollbar(bar: QScrollBar, view: PageView, rows: int, preferences: Preferences) -> None:
+    """Make the bar's step the number of rows on a page."""
+    room = plot_height(view.height(), len(view.overlays.lanes), len(view.overlays.rows))
+    legible = rows if room >= _TIGHTEST_ROW * rows else int(room / _LEGIBLE_ROW)
+    count = ROWS_A_PAGE[preferences.options["rows"]] or max(legible, 8)
+    bar.setRange(0, max(rows - count, 0))
+    bar.setPageStep(count)
+    bar.setVisible(rows > count)
+
+
+def lay_out(
+    recording: Recording,
+    shown: Sequence[Trace],
+    bar: QScrollBar,
+    view: PageView,
+    preferences: Preferences,
+) -> PageLayout:
+    family = view.font().family()
+    gutter = gutter_width(family, shown)
+    pixels_per_mm = preferences.pixels_per_mm(view.screen())
+    speed, seconds = SWEEPS[preferences.options["sweep"]]
+    return PageLayout(
+        traces=shown[bar.value() :][: bar.pageStep()],
+        scales=preferences.scales,
+        seconds=seconds or plot_width(view.width(), gutter) / pixels_per_mm / speed,
+        width=view.width(),
+        height=view.height(),
+        gutter=gutter,
+        pixels_per_mm=pixels_per_mm,
+        pixel_ratio=view.devicePixelRatioF(),
+        lane_count=len(view.overlays.lanes),
+        row_count=len(view.overlays.rows),
+        colours=theme(),
+        family=family,
+        channels=recording.channels,
+        clock=Clock(recording.start_time),
+        gaps=recording.gaps,
+        duration=recording.duration,
+    )
+
+
+def left_out(channels: Sequence[Channel], shown: Sequence[Trace]) -> tuple[str, str]:
+    """A short note that no row shows some of the channels, and a sentence that names them."""
+    used = {index for trace in shown for index in trace.electrodes}
+    labels = [channel.label for index, channel in enumerate(channels) if index not in used]
+    if not labels:
+        return "", ""
+    names = ", ".join(labels[:_MOST_NAMED]) + ", …" * (len(labels) > _MOST_NAMED)
+    advice = "The montage As recorded has every channel; View > Show hidden rows undoes hiding."
+    return f"{len(used)} of {len(channels)} shown", f"Not shown: {names}\n{advice}"
