@@ -9,7 +9,8 @@ from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors import ifcn, salience
 from sharpwave.algorithms.detectors.auto_background import BAND, RATE, Background, model_background
 from sharpwave.algorithms.detectors.auto_evidence import discharges, own_evidence, plausible_field
-from sharpwave.algorithms.detectors.auto_fields import INTRACRANIAL, SCALP, family
+from sharpwave.algorithms.detectors.auto_fields import INTRACRANIAL, SCALP, Family, families
+from sharpwave.algorithms.detectors.auto_pulse import find_pulse
 from sharpwave.algorithms.detectors.auto_search import SNAP, Transients, find_transients
 from sharpwave.algorithms.detectors.contract import (
     Chunk,
@@ -38,15 +39,18 @@ class _Search:
     background: Background
     found: Transients
 
+    def field(self, index: int) -> Floats:
+        return np.asarray(self.background.channels @ self.found.field[index])
+
     def involved(self, index: int, channels: Sequence[Channel]) -> list[int]:
         """The rows where a transient has at least half its largest size, largest first."""
-        field = self.found.field[index]
-        if self.background.family == SCALP:
-            field = field * self.background.scale
-            if not any(channels[row].reference for row in self.rows):
-                # Against the average, the far side of the head swings the other way.
-                pole = np.maximum(-field if self.found.negative[index] else field, 0)
-                field = pole if pole.any() else field
+        field = self.field(index)
+        if self.background.family != SCALP:
+            field = self.found.field[index]  # each against its own background: their units differ
+        elif not any(channels[row].reference for row in self.rows.tolist()):
+            # Against the average, the far side of the head swings the other way.
+            pole = np.maximum(-field if self.found.negative[index] else field, 0)
+            field = pole if pole.any() else field
         size = abs(field)
         order = np.argsort(-size, kind="stable")
         return list(self.rows[order[size[order] >= size.max() / 2]])
@@ -76,8 +80,8 @@ class Auto(Detector):
             low=1, high=50,
         ),
         Parameter(
-            "ecg", True, "Subtract the heartbeat, using the ECG channel",
-            "Without an ECG channel this does nothing.",
+            "ecg", True, "Subtract the heartbeat",
+            "By the ECG channel, or else by its even pulse in the input channels.",
         ),
     )  # fmt: skip
 
@@ -85,6 +89,7 @@ class Auto(Detector):
         self, recording: Recording, channels: Sequence[int], model: Model | None, progress: Progress
     ) -> Scan:
         known = [recording.channels[index] for index in channels]
+        groups = families(recording, channels)
         heart = [
             index
             for index, channel in enumerate(recording.channels)
@@ -94,7 +99,7 @@ class Auto(Detector):
 
         def find(chunk: Chunk) -> Iterator[Event]:
             for start in range(0, round((chunk.core[1] - chunk.core[0]) * RATE), _BLOCK * RATE):
-                yield from self._block_events(chunk, start, known)
+                yield from self._block_events(chunk, start, known, groups)
 
         return Scan([*channels, *heart[:2]], BAND, _MARGIN, find, _BLOCK)
 
@@ -106,7 +111,9 @@ class Auto(Detector):
         chunk, sample = salience.chunk_around(scan, recording, event.onset)
         views = [
             (strength, index, search)
-            for search in _searches(chunk.data, known, sample)
+            for search in _searches(
+                chunk.data, families(recording, channels), self.settings["ecg"], sample
+            )
             for index, strength in enumerate(own_evidence(search.found, search.background))
             if search.background.live[sample] and abs(search.found.samples[index] - sample) <= SNAP
         ]
@@ -120,7 +127,7 @@ class Auto(Detector):
         position = list(search.rows).index(row)
         trace = salience.average_reference(data, [known[i] for i in search.rows])[position]
         times = np.arange(len(trace)) / _DISPLAY.rate - ifcn.REACH
-        upright = trace * (np.sign(search.found.field[index, position]) or -1)
+        upright = trace * (np.sign(search.field(index)[position]) or -1)
         peak = np.where((abs(times) <= 0.025) & np.isfinite(trace), upright, -np.inf).argmax()
         if not peak:
             return None
@@ -131,11 +138,13 @@ class Auto(Detector):
             known[row].label, times[shown], trace[shown], None, reasons, known[row].unit
         )
 
-    def _block_events(self, chunk: Chunk, start: int, channels: Sequence[Channel]) -> list[Event]:
+    def _block_events(
+        self, chunk: Chunk, start: int, channels: Sequence[Channel], groups: Sequence[Family]
+    ) -> list[Event]:
         threshold = self.settings["threshold"]
         kept = [
             (search.involved(index, channels), search.found.samples[index], strength)
-            for search in _searches(chunk.data[:, start:], channels)
+            for search in _searches(chunk.data[:, start:], groups, self.settings["ecg"])
             for index, strength in zip(*discharges(search.found, search.background), strict=True)
             if strength >= _FAINTEST * threshold
         ]
@@ -154,16 +163,19 @@ class Auto(Detector):
 
 
 def _searches(
-    data: Floats, channels: Sequence[Channel], also: int | None = None
+    data: Floats, groups: Sequence[Family], pulse: bool, also: int | None = None
 ) -> Iterator[_Search]:
-    """Of the block at the start of `data`, whose rows are `channels` and then the ECG."""
+    """Of the block at the start of `data`, whose rows are those of `groups` and then the ECG."""
     length = (_BLOCK + 2 * _MARGIN) * RATE
     data = data[:, :length]
-    data = np.pad(data, ((0, 0), (0, length - data.shape[1])), constant_values=np.nan)
-    families = np.array([family(channel) for channel in channels])
-    for name in np.unique(families):
-        rows = np.flatnonzero(families == name)
-        members = [channels[row] for row in rows.tolist()]
-        background = model_background(data[rows], members, data[len(channels) :])
-        if background and (found := find_transients(background, also)):
-            yield _Search(rows[background.rows], background, found)
+    if missing := length - data.shape[1]:
+        data = np.pad(data, ((0, 0), (0, missing)), constant_values=np.nan)
+    heart = data[sum(len(family.rows) for family in groups) :]
+    for family in groups:
+        background = model_background(data[family.rows], family, heart)
+        found = background and find_transients(background, also)
+        if pulse and background and found and (beats := find_pulse(found, background)) is not None:
+            background = model_background(data[family.rows], family, np.vstack([heart, beats]))
+            found = background and find_transients(background, also)
+        if background and found:
+            yield _Search(family.rows[background.rows], background, found)

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.detectors import auto_fields
-from sharpwave.algorithms.detectors.auto_fields import MEG, SCALP, Fields
-from sharpwave.algorithms.detectors.salience import average_reference
+from sharpwave.algorithms.detectors.auto_fields import MEG, SCALP, Family, Fields
+from sharpwave.algorithms.detectors.salience import average_reference, quantile
 from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.recording import Channel
 
@@ -31,15 +31,15 @@ _HEART_REACH = 4  # samples by which the heart's trace in a channel may lead or 
 class Background:
     """The usable channels of one family, over one stretch.
 
-    `signal` holds `rows` of the input, each divided by its `scale`, and is 0 where missing; so
-    are the `fields` scaled, and `sharp`, its faster part. `unmixing` turns its slope into
-    uncorrelated components, of which `spectra` is the transform and `noise` the background's
-    power. Peaks count where `trusted`.
+    `signal` holds the family's `rows`, or the electrodes behind bipolar ones, each on its own scale
+    and 0 where missing; `channels` turns it back into those rows. `sharp` is its faster part, and
+    `fields` are in the same terms. `unmixing` turns its slope into uncorrelated components, of
+    which `spectra` is the transform and `noise` the usual power. Peaks count where `trusted`.
     """
 
     family: str
     rows: Integers
-    scale: Floats
+    channels: Floats
     signal: Floats
     sharp: Floats
     live: Mask
@@ -50,43 +50,43 @@ class Background:
     noise: Floats
 
 
-def model_background(data: Floats, channels: Sequence[Channel], heart: Floats) -> Background | None:
+def model_background(data: Floats, family: Family, heart: Floats) -> Background | None:
     """None if there is too little signal. `heart` holds the ECG channels, if any."""
     from scipy import fft, linalg, ndimage
 
     present = np.isfinite(data)
-    count = present.sum(axis=0)
-    live = 2 * count > count.max()
+    count = present.sum(axis=0, dtype=np.int16)
+    live = count > count.max() // 2
     frames = np.asarray(sliding_window_view(live, _FRAME)[:: _FRAME // 2].all(axis=1))
-    rows = np.flatnonzero((present & live).sum(axis=1) >= 0.8 * live.sum())
+    rows = np.flatnonzero(np.count_nonzero(present & live, axis=1) >= 0.8 * live.sum())
     if frames.sum() < 4 or not len(rows):
         return None
-    channels = [channels[row] for row in rows.tolist()]
-    family = auto_fields.family(channels[0])
-    signal = _rereference(data[rows], channels)
-    signal[~(np.isfinite(signal) & live)] = 0
-    scale = np.median(abs(_slope(signal)[:, np.flatnonzero(live)[::5]]), axis=1)
+    signal, mixing, back = _rereference(data[rows], family, rows)
+    scale = quantile(abs(np.diff(signal[:, live])[:, ::3]), 0.5)
     if not scale.any():
         return None
     # Scalp channels share a unit, so only the noisy ones are turned down.
-    scale = np.maximum(scale, np.median(scale[scale > 0]) * (family == SCALP))
+    scale = np.maximum(scale, np.median(scale[scale > 0]) * (family.name == SCALP))
     scale[scale == 0] = scale.max()
-    signal = _without_heart(signal / scale[:, None], heart) * live
+    signal /= scale[:, None]
+    signal = _without_heart(signal, heart)
+    signal[:, ~live] = 0
     slope = _slope(signal)
     slow, fast = _quiet_covariances(slope, live)
     unmixing = linalg.eigh(_with_noise(fast), _with_noise(slow))[1].T.astype(np.float32)
     components = unmixing @ slope
-    if family == SCALP:
-        fields = _as_recorded(auto_fields.scalp_fields(tuple(channels)), channels, scale)
+    if family.fields:
+        fields = family.fields.through(mixing * (scale.min() / scale)[:, None])
     else:
         fields = auto_fields.learned_fields(slow + 1e-6 * np.eye(len(slow)))
-    changes = np.diff(present[rows].sum(axis=0), prepend=0) != 0
+    changes = np.diff(present[rows].sum(axis=0, dtype=np.int16), prepend=0) != 0
     trusted = live & ~ndimage.maximum_filter1d(changes, 2 * _EDGE + 1)
     noise = _noise_power(components, frames, unmixing)
     spectra = fft.rfft(components)
     sharp = fft.irfft(fft.rfft(signal) * _sharp_band(len(live)), len(live))
+    back = back * scale
     return Background(
-        family, rows, scale, signal, sharp, live, trusted, fields, unmixing, spectra, noise
+        family.name, rows, back, signal, sharp, live, trusted, fields, unmixing, spectra, noise
     )
 
 
@@ -101,22 +101,24 @@ def _sharp_band(length: int) -> Floats:
     return np.asarray(((1 + (8 / frequency) ** 4) * (1 + (frequency / 30) ** 8)) ** -0.5, "f4")
 
 
-def _rereference(data: Floats, channels: Sequence[Channel]) -> Floats:
-    """Take out what the reference electrode adds to every channel."""
-    if len(channels) >= 16 and auto_fields.family(channels[0]) not in (SCALP, MEG):
+def _rereference(data: Floats, family: Family, rows: Integers) -> tuple[Floats, Floats, Floats]:
+    """Potentials without what the reference adds to them all, and 0 where missing.
+
+    Also the matrix that makes them from the family's channels, and the one back to these `rows`.
+    """
+    channels: Sequence[Channel] = [family.channels[row] for row in rows.tolist()]
+    if len(rows) >= 16 and family.name not in (SCALP, MEG):
         channels = [replace(channel, kind="eeg") for channel in channels]
-    return average_reference(data, channels)
-
-
-def _as_recorded(fields: Fields, channels: Sequence[Channel], scale: Floats) -> Fields:
-    def recorded(columns: Floats) -> Floats:
-        return np.asarray(
-            average_reference(columns.copy(), channels) * (scale.min() / scale)[:, None]
-        )
-
-    return Fields(
-        recorded(fields.brain), fields.coarse, recorded(fields.lone), recorded(fields.eyes)
-    )
+    signal = average_reference(data, channels)
+    signal[~np.isfinite(signal)] = 0
+    mixing = average_reference(np.eye(len(family.channels), dtype=np.float32)[rows], channels)
+    if not (family.fields and any(channel.reference for channel in channels)):
+        return signal, mixing, np.eye(len(rows), dtype=np.float32)
+    # Differences stress what is local, such as muscle and a loose electrode, so undo them.
+    montage = mixing @ family.fields.lone
+    montage = montage[:, montage.any(axis=0)]
+    inverse = np.linalg.pinv(montage, rtol=1e-4)
+    return inverse @ signal, inverse @ mixing, montage
 
 
 def _without_heart(signal: Floats, heart: Floats) -> Floats:

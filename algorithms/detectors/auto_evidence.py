@@ -34,7 +34,7 @@ def discharges(found: Transients, background: Background) -> tuple[Integers, Flo
 
 def own_evidence(found: Transients, background: Background) -> Floats:
     """About the signal-to-noise ratio, for a transient that raises no doubt."""
-    size = found.salience**0.2 * found.isolation**0.3 * found.novelty**0.2 * found.prominence**0.3
+    size = found.salience**0.3 * found.isolation**0.4 * (found.novelty * found.prominence) ** 0.15
     # Real discharges vary, so fitting the template better than most do earns nothing more.
     own = size * (np.minimum(found.shape, 0.82) / 0.75) ** 3
     own *= _doubt(found.prominence, 5, 1.5, 0.4)  # one wave of a rhythm
@@ -44,17 +44,21 @@ def own_evidence(found: Transients, background: Background) -> Floats:
         own *= _doubt(found.frequency, 20, 28, 0.3)  # muscle
     if background.family == SCALP:
         own *= found.focus / 0.9 * (0.65 + 0.35 * found.negative)
+    own *= _doubt(found.rebound, 0.5, 0.2, 0.5)  # a step
     return np.asarray(own * plausible_field(found, background))
 
 
 def plausible_field(found: Transients, background: Background) -> Floats:
     """1 for a field that neither one sensor nor the eyes explain, falling towards 0."""
-    if background.family == INTRACRANIAL:
-        return np.ones(len(found.samples))  # a true discharge may show on one contact alone
-    # Among few electrodes a true field also reaches only one, and the eyes cannot be told apart.
-    coverage = float(_ramp(np.array(background.fields.lone.shape[1]), 3, 16))
-    lone = _doubt(found.over_lone, 1.15, 0.95, 1 - 0.75 * coverage)
-    return lone * _doubt(found.over_eyes, 1.3, 1.0, 1 - 0.7 * coverage)
+    # Among few electrodes, or inside the head, a true field may also reach only one, and the eyes
+    # cannot be told apart. There it takes the artefact's time course as well to raise a doubt.
+    coverage = _ramp(np.array(len(background.sharp)), 3, 16) * (background.family != INTRACRANIAL)
+    step, slow = _ramp(found.rebound, 0.6, 0.35), _ramp(found.sharpness, 0.55, 0.35)
+    lone = _ramp(found.over_lone, 1.15, 0.95)
+    eyes = _ramp(found.over_eyes, 1.3, 1.0)
+    ocular = np.maximum(step, slow)
+    doubts = [0.75 * coverage * lone, 0.7 * step * lone, 0.7 * coverage * eyes, 0.6 * ocular * eyes]
+    return np.asarray(np.prod(1 - np.array(doubts), axis=0))
 
 
 def _doubt(values: Floats, none: float, full: float, factor: float) -> Floats:

@@ -1,14 +1,20 @@
 """The fields that a discharge can have over the channels, and those of its imitators."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.signals.positions import HEAD_CENTRE, template_position
-from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, MEG_KINDS, Channel
+from sharpwave.algorithms.signals.recording import (
+    INTRACRANIAL_KINDS,
+    MEG_KINDS,
+    Channel,
+    Recording,
+)
 
 SCALP, UNPLACED, INTRACRANIAL, MEG = "scalp", "unplaced", "intracranial", "meg"
 
@@ -16,6 +22,9 @@ SCALP, UNPLACED, INTRACRANIAL, MEG = "scalp", "unplaced", "intracranial", "meg"
 # deeper than it is, and a wide patch of cortex looks deeper still.
 _FOCAL, _WIDE = 0.64, 0.3
 _PLACES = 60
+# Radii as shares of the helmet's, and how many places lie at each.
+_MEG_SHELLS = ((0.58, 110), (0.38, 40))
+_FEWEST_SENSORS = 30
 _EYES = 0.92 * np.array([[-0.35, 0.82, -0.42], [0.35, 0.82, -0.42]])
 _GAZES = np.array(
     [
@@ -41,9 +50,43 @@ class Fields:
     lone: Floats
     eyes: Floats
 
+    def through(self, mixing: Floats) -> "Fields":
+        """As they appear in the signals that `mixing` makes of the channels."""
+        brain, lone, eyes = (mixing @ part for part in (self.brain, self.lone, self.eyes))
+        return Fields(brain, self.coarse, lone, eyes)
 
-def family(channel: Channel) -> str:
-    """Channels of one family are searched together. `SCALP` ones have a known place."""
+
+@dataclass(frozen=True)
+class Family:
+    """Channels that are searched together; `rows` are their places among the detector's inputs.
+
+    `SCALP` ones have a known place, `UNPLACED` ones do not. `fields` is None without a head model.
+    """
+
+    name: str
+    rows: Integers
+    channels: Sequence[Channel]
+    fields: Fields | None
+
+
+def families(recording: Recording, inputs: Sequence[int]) -> list[Family]:
+    names = [_family_name(recording.channels[index]) for index in inputs]
+    found = []
+    for name in sorted(set(names)):
+        rows = [row for row, own in enumerate(names) if own == name]
+        indices = [inputs[row] for row in rows]
+        channels = tuple(recording.channels[index] for index in indices)
+        fields = _scalp_fields(channels) if name == SCALP else None
+        if name == MEG and len(rows) >= _FEWEST_SENSORS and recording.mne_info is not None:
+            fields = _meg_fields(_Helmet(channels, recording.mne_info))
+        if fields and name == MEG and recording.projector is not None:
+            projector = recording.projector[np.ix_(indices, indices)].astype(np.float32)
+            fields = replace(fields, brain=projector @ fields.brain)
+        found.append(Family(name, np.array(rows), channels, fields))
+    return found
+
+
+def _family_name(channel: Channel) -> str:
     if channel.kind in MEG_KINDS:
         return MEG
     if channel.kind in INTRACRANIAL_KINDS:
@@ -51,31 +94,67 @@ def family(channel: Channel) -> str:
     return SCALP if channel.kind == "eeg" and _electrodes(channel) else UNPLACED
 
 
-@lru_cache(maxsize=16)
-def scalp_fields(channels: tuple[Channel, ...]) -> Fields:
+@lru_cache(maxsize=4)
+def _scalp_fields(channels: tuple[Channel, ...]) -> Fields:
     """Dipoles under the whole cap, as these referential or bipolar channels would record them."""
     ends = [_electrodes(channel) for channel in channels]
     places = list(dict.fromkeys(place for pair in ends for place in pair))
-    montage = np.zeros((len(channels), len(places)))
+    montage = np.zeros((len(channels), len(places)), np.float32)
     for row, pair in zip(montage, ends, strict=True):
         for place, sign in zip(pair, (1, -1), strict=False):
             row[places.index(place)] += sign
     electrodes = unit(np.array(places) - HEAD_CENTRE)
-    up = _cortex()
-    east = unit(np.cross(up, [0, 0, 1]))
-    north = np.cross(up, east)
+    up, east, north = _cortex(_PLACES)
     brain = [_potentials(electrodes, radius * up, up) for radius in (_FOCAL, _WIDE)]
     brain += [_potentials(electrodes, _FOCAL * up, up + t) for t in (east, -east, north, -north)]
     eyes = [_potentials(electrodes, _EYES, gaze).sum(axis=1) for gaze in _GAZES]
-    return Fields(montage @ np.hstack(brain), 2 * _PLACES, montage, montage @ np.transpose(eyes))
+    lone = np.eye(len(places), dtype=np.float32)
+    on_scalp = Fields(np.hstack(brain, dtype="f4"), 2 * _PLACES, lone, np.array(eyes, "f4").T)
+    return on_scalp.through(montage)
+
+
+@dataclass(frozen=True)
+class _Helmet:
+    """The channels' positions identify it, so MNE's description need not be hashed."""
+
+    channels: tuple[Channel, ...]
+    info: Any = field(compare=False)
+
+
+@lru_cache(maxsize=2)
+def _meg_fields(helmet: _Helmet) -> Fields | None:
+    """Tangential dipoles in a sphere centred in the helmet; None if MNE cannot place the coils."""
+    import mne
+
+    from sharpwave.algorithms.sources.spheres import fit_sphere, meg_gain
+
+    info, places = helmet.info, [channel.position for channel in helmet.channels]
+    picks = mne.pick_types(info, meg=True, ref_meg=False, exclude=())
+    rows = {info["ch_names"][pick]: row for row, pick in enumerate(picks)}
+    if not all(places) or not all(channel.label in rows for channel in helmet.channels):
+        return None
+    sphere = fit_sphere(np.array(places))
+    if not 0.06 < sphere.radius < 0.16:
+        return None
+    up, east, north = np.concatenate([_cortex(count) for _, count in _MEG_SHELLS], axis=1)
+    depths = np.concatenate([np.full((count, 1), share) for share, count in _MEG_SHELLS])
+    try:
+        gain = meg_gain(sphere, info, sphere.centre + sphere.radius * depths * up)
+    except (RuntimeError, ValueError):
+        return None
+    gain = gain[:, [rows[channel.label] for channel in helmet.channels]]
+    turns = np.radians([0, 90, 45, 135])
+    brain = [np.einsum("pcd,pd->cp", gain, np.cos(t) * east + np.sin(t) * north) for t in turns]
+    lone = np.eye(len(places), dtype=np.float32)
+    return Fields(np.hstack(brain, dtype="f4"), 2 * len(up), lone, lone[:, :0])
 
 
 def learned_fields(covariance: Floats) -> Fields:
     """Where no head model applies: each channel alone, and with those that move with it."""
     size = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(size, size)
-    lone = np.eye(len(size))
-    brain = np.hstack([lone, correlation * abs(correlation)])
+    lone = np.eye(len(size), dtype=np.float32)
+    brain = np.hstack([lone, correlation * abs(correlation)], dtype="f4")
     return Fields(brain, brain.shape[1], lone, lone[:, :0])
 
 
@@ -92,12 +171,14 @@ def _electrodes(channel: Channel) -> Sequence[tuple[float, float, float]]:
     return [place for place in places if place] if all(places) else []
 
 
-def _cortex() -> Floats:
-    """Directions spread evenly, along a spiral, from the vertex to below the temporal lobes."""
-    steps = np.arange(_PLACES) + 0.5
-    height, turn = 1 - 1.4 * steps / _PLACES, steps * np.pi * (3 - np.sqrt(5))
+def _cortex(count: int) -> Floats:
+    """Up, east and north at places spread along a spiral, from the vertex to below the temples."""
+    steps = np.arange(count) + 0.5
+    height, turn = 1 - 1.4 * steps / count, steps * np.pi * (3 - np.sqrt(5))
     across = np.sqrt(1 - height**2)
-    return np.column_stack([across * np.cos(turn), across * np.sin(turn), height])
+    up = np.column_stack([across * np.cos(turn), across * np.sin(turn), height])
+    east = unit(np.cross(up, [0, 0, 1]))
+    return np.array([up, east, np.cross(up, east)])
 
 
 def _potentials(electrodes: Floats, positions: Floats, moments: Floats) -> Floats:

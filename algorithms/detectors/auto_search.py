@@ -39,6 +39,8 @@ class Transients:
     over_lone: Floats  # how much better that source fits than a single sensor,
     over_eyes: Floats  # and than the eyes
     frequency: Floats  # the mean frequency of its slope, in Hz
+    rebound: Floats  # the gentler of its two slopes against the steeper
+    sharpness: Floats  # the share of its height that is fast
     field: Floats  # transients × channels: the sharp component, where it agrees with the source
 
 
@@ -62,10 +64,8 @@ def find_transients(background: Background, also: int | None = None) -> Transien
     length = background.signal.shape[1]
     filters = [_matched_filter(background, *template) for template in _TEMPLATES]
     fields = background.fields
-    brain, lone, eyes = (
-        background.unmixing @ columns.astype(np.float32)
-        for columns in (fields.brain, fields.lone, fields.eyes)
-    )
+    unmixed = fields.through(background.unmixing)
+    brain, lone, eyes = unmixed.brain, unmixed.lone, unmixed.eyes
     banks = [one.weights(brain) for one in filters]
     outputs = (bank[: fields.coarse] @ one.output for bank, one in zip(banks, filters, strict=True))
     best = np.array([(scores.max(axis=0), -scores.min(axis=0)) for scores in outputs])
@@ -104,6 +104,9 @@ def find_transients(background: Background, also: int | None = None) -> Transien
     swing = np.ptp(seen[:, abs(_LAGS - 0.01) < 0.06], axis=1)
     activity = quantile(abs(source @ background.signal[:, spread]), 0.5) / 0.6745
     field = background.sharp[:, samples].T
+    course = _courses(background.signal, source, samples, -0.11, 0.11)
+    slopes = np.diff(course[:, 7:-5])
+    up, down = np.maximum([slopes.max(axis=1), -slopes.min(axis=1)], 1e-6)
     return Transients(
         samples=samples,
         negative=negative.astype(float),
@@ -116,7 +119,9 @@ def find_transients(background: Background, also: int | None = None) -> Transien
         focus=size / np.maximum(by_any, size),
         over_lone=size / by_lone,
         over_eyes=size / by_eyes,
-        frequency=_mean_frequency(_courses(background.signal, source, samples, -0.11, 0.11)),
+        frequency=_mean_frequency(course),
+        rebound=np.minimum(up / down, down / up),
+        sharpness=swing / np.maximum(np.ptp(course, axis=1), 1e-6),
         field=field * (field * source > 0),
     )
 
