@@ -8,7 +8,8 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors import adaptive_evidence as evidence
-from sharpwave.algorithms.detectors.adaptive_training import BAND, kind_gains, train
+from sharpwave.algorithms.detectors.adaptive_lesson import BAND, kind_gains
+from sharpwave.algorithms.detectors.adaptive_training import train
 from sharpwave.algorithms.detectors.candidates import (
     AFTER,
     BEFORE,
@@ -21,7 +22,6 @@ from sharpwave.algorithms.detectors.candidates import (
     ratio,
     whole_blocks,
 )
-from sharpwave.algorithms.detectors.candidates_learning import RANK
 from sharpwave.algorithms.detectors.candidates_training import WEIGHT_PARAMETERS, snap
 from sharpwave.algorithms.detectors.candidates_whitening import BLOCK
 from sharpwave.algorithms.detectors.contract import (
@@ -60,14 +60,19 @@ class Adaptive(Detector):
     learns = True
     parameters = (
         *WEIGHT_PARAMETERS,
+        Parameter("rank", 0, "Components", "0 takes more as marks come in.", low=0, high=10),
         Parameter(
-            "rank", RANK, "Components", "More suit a patient with many foci.", low=1, high=10
+            "recruit",
+            True,
+            "Also learn from its clearest finds",
+            "While marks are few, clear matches in unreviewed time sharpen the filters.",
         ),
     )
 
     def fit(self, examples: Sequence[Example], progress: Progress = ignore) -> Model:
         weights = [self.settings[parameter.name] for parameter in WEIGHT_PARAMETERS]
-        arrays, facts = train(examples, weights, self.settings["rank"], progress)
+        rank, recruit = self.settings["rank"], self.settings["recruit"]
+        arrays, facts = train(examples, weights, rank, recruit, progress)
         channels = [examples[0].recording.channels[index] for index in examples[0].channels]
         return Model(self.name, self.settings, channels, arrays, facts)
 
@@ -87,12 +92,15 @@ class Adaptive(Detector):
         whitened, response = learned.respond(chunk.data)
         at = snap(response, np.array([column]), BAND.rate, SAME_DISCHARGE)
         values = learned.measure(chunk.data, whitened, response, at)[0]
-        kind, row = response.template[at[0]], learned.involved[response.template[at[0]]][0]
+        kind, row = response.template(at)[0], learned.involved[response.template(at)[0]][0]
         read = [recording.channels[index] for index in scan.channels]
         trace = average_reference(chunk.data, read)[row]
         reach = round(_SHOWN * BAND.rate)
         waveform = np.nan_to_num(trace[column - reach : column + reach + 1])
-        fit, wave = np.full(len(waveform), np.nan), learned.waves[kind, learned.filters.rows[row]]
+        fit, wave = (
+            np.full(len(waveform), np.nan),
+            learned.waves[kind % len(learned.waves), learned.filters.rows[row]],
+        )
         size = ratio(np.nan_to_num(cut(trace, at, BAND.rate)[0]) @ wave, wave @ wave)
         start = reach + at[0] - column - _PEAK
         fit[start : start + len(wave)] = size * wave
@@ -139,7 +147,7 @@ class _Learned:
             if len(filters.temporal) != length or abs(filters.lags).max() > _PEAK:
                 raise ValueError
             size = evidence.portrait_size(len(filters.spatial), BAND.rate)
-            waves = array("waves", kinds, len(model.channels), length, dtype=float)
+            waves = array("waves", -1, len(model.channels), length, dtype=float)
             return cls(
                 filters,
                 evidence.Types(
@@ -148,11 +156,11 @@ class _Learned:
                     array("courses", kinds, length),
                 ),
                 waves,
-                array("members", kinds).astype(int),
+                array("members", len(waves)).astype(int),
                 array("accepted", -1, size),
                 array("refused", -1, size),
                 array("evidence", len(evidence.EXPECTED), dtype=float),
-                _involved(filters, waves, model.channels),
+                _involved(filters, waves, model.channels) * (kinds // len(waves)),
             )
         except (KeyError, ValueError) as error:
             raise SharpwaveError("The adaptive model is damaged: train it again.") from error
@@ -177,7 +185,7 @@ class _Learned:
         whitened, response = self.respond(data)
         at = peaks(response, whitened)
         odds = evidence.log_odds(self.measure(data, whitened, response, at), self.weights)
-        kinds = response.template[at]
+        kinds = response.template(at)
         found = Peaks(kinds, at + self.filters.lags[kinds], odds)
         found = found[(odds >= _LOWEST_ODDS) & whitened.present.take(found.samples, mode="clip")]
         found = found[leaders(found, round(_ONE_DISCHARGE * BAND.rate))]
@@ -189,7 +197,9 @@ class _Learned:
 def _involved(
     filters: MatchedFilters, waves: Floats, channels: Sequence[Channel]
 ) -> list[list[int]]:
-    at_peak = waves[np.arange(len(waves)), :, _PEAK + filters.lags] * kind_gains(waves, channels)
+    at_peak = waves[np.arange(len(waves)), :, _PEAK + filters.lags[: len(waves)]] * kind_gains(
+        waves, channels
+    )
     return [
         [int(row) for row in np.argsort(-size, kind="stable")[:4] if size[row] >= size.max() / 2]
         for size in abs(at_peak[:, filters.rows])

@@ -82,7 +82,7 @@ def measure(
     samples: Integers,
 ) -> Floats:
     """Candidates × all of `MEASURES` but the last, which `unlikeness` gives."""
-    rate, kind = whitened.rate, response.template[samples]
+    rate, kind = whitened.rate, response.template(samples)
     height = np.maximum(response.height[samples], 0.5)
     near = cut(response.height, samples, rate, _NEAR, _NEAR)
     beside = abs(np.arange(near.shape[1]) / rate - _NEAR) > _SPIKE
@@ -153,7 +153,7 @@ def _margins(values: Floats) -> Floats:
     return np.where(_LOGARITHMIC, logs, values - _BORDERLINE)
 
 
-def log_odds(values: Floats, weights: Floats) -> Floats:
+def log_odds(values: Floats, weights: Floats = EXPECTED) -> Floats:
     return np.asarray(_margins(values) @ weights[:-1] + weights[-1])
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sharpwave.algorithms.arrays import Array, Floats, Integers, Mask
 from sharpwave.algorithms.detectors.candidates_whitening import (
@@ -25,6 +26,8 @@ WEAKEST = 3.0
 
 _APART = 0.125
 _ECHO = 0.4  # a filter also answers, at under half height, this far from a large discharge
+_RUN = 10  # blocks that are sampled together
+_TILE = 64
 _PREFIX = "filters_"
 
 
@@ -42,16 +45,26 @@ class Whitened:
         white = whiten(taps, data, rate)
         return cls(white, local_precision(white, rate), has_signal(data), rate)
 
+    def thinned(self, most: int) -> Self:
+        """At most so many blocks, in evenly spread runs."""
+        blocks = sample_blocks(len(self.precision), most)
+        columns = block_columns(blocks, self.rate)
+        data = self.data.take(columns, axis=1)
+        return type(self)(data, self.precision[blocks], self.present[columns], self.rate)
+
     def block(self, samples: Integers) -> Integers:
         return samples // round(BLOCK * self.rate)
 
 
 @dataclass(frozen=True)
 class Response:
-    """For each sample, the largest output of the templates, and which template gave it."""
+    """The `outputs` of the templates, and for each sample the largest of them."""
 
     height: Floats
-    template: Integers
+    outputs: Floats
+
+    def template(self, samples: Integers) -> Integers:
+        return np.asarray(self.outputs[:, samples].argmax(axis=0))
 
 
 @dataclass(frozen=True)
@@ -101,11 +114,11 @@ class MatchedFilters:
         whitened = Whitened.of(self.taps, chunk.data[self.rows, first:last], chunk.rate)
         response = self.respond(whitened)
         samples = peaks(response, whitened)
-        return np.asarray(first + samples + self.lags[response.template[samples]])
+        return np.asarray(first + samples + self.lags[response.template(samples)])
 
     def respond(self, whitened: Whitened) -> Response:
         outputs = self.outputs(whitened)
-        return Response(outputs.max(axis=0), outputs.argmax(axis=0))
+        return Response(outputs.max(axis=0), outputs)
 
     def outputs(self, whitened: Whitened) -> Floats:
         """Templates × samples, in standard deviations of the output on background."""
@@ -116,11 +129,7 @@ class MatchedFilters:
         sizes = np.sqrt(np.diagonal(overlap, axis1=1, axis2=2))[:, :, None]
         blocks = whitened.data.reshape(len(self.spatial), count, -1).transpose(1, 0, 2)
         sources = (ratio(weights, sizes) @ blocks).transpose(1, 0, 2).reshape(rank, -1)
-        lead = round(BEFORE * whitened.rate)
-        sources = np.pad(sources, ((0, 0), (lead, len(self.temporal) - 1 - lead)))
-        filtered = np.array(
-            [np.correlate(row, taps) for row, taps in zip(sources, self.temporal.T, strict=True)]
-        )
+        filtered = _correlate(sources, self.temporal.T, round(BEFORE * whitened.rate))
         gram = overlap * (self.temporal.T @ self.temporal)
         norms = np.sqrt(abs((self.mixes @ gram * self.mixes).sum(axis=2))) * self.spread
         mixes = ratio(self.mixes * sizes.transpose(0, 2, 1), norms[:, :, None])
@@ -130,6 +139,16 @@ class MatchedFilters:
     def templates(self) -> Floats:
         """Templates × whitened channels × samples."""
         return np.asarray(np.einsum("nr,kr,tr->nkt", self.mixes, self.spatial, self.temporal))
+
+
+def _correlate(rows: Floats, taps: Floats, lead: int) -> Floats:
+    """Each row with its own taps, of which number `lead` lies on the sample; as matrix products."""
+    length, count = taps.shape[1], rows.shape[1]
+    rows = np.pad(rows, ((0, 0), (lead, length - 1 - lead + -count % _TILE)))
+    tiles = sliding_window_view(rows, _TILE + length - 1, axis=1)[:, ::_TILE]
+    shifted = sliding_window_view(np.pad(taps, ((0, 0), (_TILE - 1, _TILE - 1))), _TILE, axis=1)
+    products = np.ascontiguousarray(tiles) @ np.ascontiguousarray(shifted[:, :, ::-1])
+    return np.asarray(products.reshape(len(rows), -1)[:, :count])
 
 
 def peaks(response: Response, whitened: Whitened) -> Integers:
@@ -158,6 +177,18 @@ def cut(
     """The seconds round each sample, stacked along a new first axis."""
     columns = samples[:, None] + np.arange(-round(before * rate), round(after * rate))
     return np.moveaxis(np.take(data, columns, axis=-1, mode="clip"), -2, 0)
+
+
+def sample_blocks(count: int, most: int) -> Integers:
+    """About `most` of `count` blocks, in runs spread evenly."""
+    run = np.arange(count) // _RUN
+    kept = np.linspace(0, run.max(initial=0), max(most // _RUN, 1)).round()
+    return np.flatnonzero(np.isin(run, kept) | (count <= most))
+
+
+def block_columns(blocks: Integers, rate: float) -> Integers:
+    length = round(BLOCK * rate)
+    return (blocks[:, None] * length + np.arange(length)).ravel()
 
 
 def has_signal(data: Floats) -> Mask:

@@ -1,5 +1,6 @@
 """Matched filters from marked IEDs: line the marks up, fit CP-WOPT, and group the loadings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,18 @@ from sharpwave.algorithms.detectors.candidates import (
     BEFORE,
     MatchedFilters,
     Whitened,
+    block_columns,
     cut,
     has_signal,
     ratio,
+    sample_blocks,
 )
 from sharpwave.algorithms.detectors.candidates_marks import Excerpts
-from sharpwave.algorithms.detectors.candidates_whitening import learn_whitening, robust_spread
+from sharpwave.algorithms.detectors.candidates_whitening import (
+    BLOCK,
+    learn_whitening,
+    robust_spread,
+)
 from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.events import REJECTED
 from sharpwave.algorithms.tensors.cp_wopt import cp_wopt
@@ -25,7 +32,9 @@ REACH = 0.125
 """How many seconds a mark may lie from its discharge's peak."""
 
 _SOURCES = 8  # spatial directions in which marks are compared with one another
-_LIMIT = 0.25
+_MOST_BLOCKS = 160  # from which the background's statistics are taken
+_KEPT = (12, 24)  # the spatial and the temporal directions within which CP-WOPT searches
+_LIMIT = 0.25  # the share of the marks whose strongest source is left as it is
 _MOST_TEMPLATES = 6
 _ALIKE = 0.9  # the correlation at which one template serves a mark
 
@@ -38,8 +47,15 @@ def whiten_excerpts(excerpts: Excerpts) -> tuple[Floats, Whitened]:
     around = np.arange(-round(BEFORE * excerpts.rate), round(AFTER * excerpts.rate))
     usable.put(ieds[:, None] + around, False, mode="clip")
     # Periodic discharges leave no background between them.
-    enough = 4 * usable.sum() > present.sum()
-    taps = learn_whitening(excerpts.data, usable if enough else present, excerpts.rate)
+    if 4 * usable.sum() <= present.sum():
+        usable = present
+    blocks = np.flatnonzero(usable.reshape(-1, round(BLOCK * excerpts.rate)).any(axis=1))
+    columns = block_columns(blocks[sample_blocks(len(blocks), _MOST_BLOCKS)], excerpts.rate)
+    # A sample just after a jump in time has a stranger's past.
+    past = round(0.1 * excerpts.rate)
+    unbroken = abs(excerpts.times[columns] - np.roll(excerpts.times[columns], past) - 0.1) < 0.05
+    sample = excerpts.data.take(columns, axis=1)
+    taps = learn_whitening(sample, usable[columns] & unbroken, excerpts.rate)
     return taps, Whitened.of(taps, excerpts.data, excerpts.rate)
 
 
@@ -80,9 +96,7 @@ def learn_filters(
 ) -> tuple[MatchedFilters, Floats]:
     """Filters from aligned marks, and each mark's weight in each template, templates × marks."""
     segments = _levelled(cut(whitened.data, marks, whitened.rate))
-    spatial, temporal, loadings = cp_wopt(
-        segments.transpose(1, 2, 0), min(rank, len(marks)), weights, progress=progress
-    )
+    spatial, temporal, loadings = _factors(segments, min(rank, len(marks)), weights, progress)
     gram = (spatial.T @ spatial) * (temporal.T @ temporal)
     mixes, members = _group(loadings, gram, weights**2)
     filters = MatchedFilters(
@@ -94,8 +108,37 @@ def learn_filters(
         np.ones(len(mixes), np.float32),
         np.array([_peak_lag(wave, excerpts.rate) for wave in averages(excerpts, marks, members)]),
     )
-    spread = robust_spread(filters.outputs(whitened)[:, whitened.present][:, ::3])
-    return replace(filters, spread=spread.astype(np.float32)), members
+    return _calibrated(filters, whitened), members
+
+
+def widen(filters: MatchedFilters, whitened: Whitened, widths: Sequence[float]) -> MatchedFilters:
+    """All the templates at the first of `widths`, then all at the next, and so on."""
+    from scipy.linalg import block_diag
+
+    temporal = np.hstack([stretch(filters.temporal.T, by, whitened.rate).T for by in widths])
+    wider = replace(
+        filters,
+        spatial=np.tile(filters.spatial, len(widths)),
+        temporal=temporal,
+        mixes=block_diag(*[filters.mixes] * len(widths)),
+        spread=np.ones(len(filters.mixes) * len(widths), np.float32),
+        lags=np.outer(widths, filters.lags).round().astype(int).ravel(),
+    )
+    return _calibrated(wider, whitened)
+
+
+def stretch(courses: Floats, by: float, rate: float) -> Floats:
+    """Time courses, along the last axis, made `by` times as wide round their peak."""
+    offsets = np.arange(courses.shape[-1]) - round(BEFORE * rate)
+    # Interpolating with the narrower of the two bands keeps a shortened course from aliasing.
+    band = min(by, 1)
+    return np.asarray(courses @ np.sinc(band * (offsets[:, None] - offsets / by)), np.float32)
+
+
+def _calibrated(filters: MatchedFilters, whitened: Whitened) -> MatchedFilters:
+    whitened = whitened.thinned(_MOST_BLOCKS // 2)
+    spread = robust_spread(filters.outputs(whitened)[:, np.flatnonzero(whitened.present)[::3]])
+    return replace(filters, spread=spread.astype(np.float32))
 
 
 def averages(excerpts: Excerpts, marks: Integers, members: Floats) -> Floats:
@@ -106,6 +149,20 @@ def averages(excerpts: Excerpts, marks: Integers, members: Floats) -> Floats:
 
 def unit_energy(segments: Floats) -> Floats:
     return ratio(segments, np.linalg.norm(segments, axis=(1, 2), keepdims=True))
+
+
+def _factors(
+    segments: Floats, rank: int, weights: Floats, progress: Progress
+) -> tuple[Floats, Floats, Floats]:
+    """CP-WOPT within the leading directions of each mode, which is several times as fast."""
+    weighted = segments * weights[:, None, None].astype(np.float32)
+    fields, courses = (
+        np.linalg.eigh(np.tensordot(weighted, weighted, (others, others)))[1][:, -kept:]
+        for others, kept in zip(((0, 2), (0, 1)), _KEPT, strict=True)
+    )
+    core = (fields.T @ segments @ courses).transpose(1, 2, 0)
+    spatial, temporal, loadings = cp_wopt(core, rank, weights, progress=progress)
+    return fields @ spatial, courses @ temporal, loadings
 
 
 def _levelled(segments: Floats) -> Floats:

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
-from sharpwave.algorithms.detectors.candidates import has_signal, ratio
+from sharpwave.algorithms.detectors.candidates import (
+    block_columns,
+    has_signal,
+    ratio,
+    sample_blocks,
+)
+from sharpwave.algorithms.detectors.candidates_threads import side_by_side
 from sharpwave.algorithms.detectors.candidates_whitening import BLOCK, NEIGHBOURS, robust_spread
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.errors import SharpwaveError
@@ -25,14 +31,13 @@ from sharpwave.algorithms.signals.events import (
 from sharpwave.algorithms.signals.recording import Span, highest_rate
 
 FEWEST_MARKS = 5
-MOST_CHANNELS = 48
+MOST_CHANNELS = 32
 
 _MARKED = 0.2  # seconds round a mark in which nothing is a negative, for marks are imprecise
 _MOST_IEDS = 300
 _MOST_REJECTIONS = 200
-_MOST_REVIEWED = 900.0  # seconds
-_MOST_REVIEWED_SAMPLES = 30_000_000
-_PIECE = 10  # blocks of reviewed time that are sampled together
+_MOST_REVIEWED = 600.0  # seconds
+_CHEAP = 20_000  # samples a second, over all channels, up to which all those seconds are read
 _LONGEST_READ = 30  # blocks
 
 _Chosen = list[tuple[int, Mark]]
@@ -43,7 +48,8 @@ class Excerpts:
     """Whole blocks of the input channels `rows`, from all examples, in the first one's unit.
 
     Each sample has its `times` in the example `sources`; it is `clear` if it was reviewed and no
-    IED or seizure was marked there. `marks` are samples, in order, with `scores` and `weights`.
+    IED or seizure was marked there, and `unjudged` if it was neither reviewed nor marked.
+    `marks` are samples, in order, with `scores` and `weights`.
     """
 
     data: Floats
@@ -52,6 +58,7 @@ class Excerpts:
     times: Floats
     sources: Integers
     clear: Mask
+    unjudged: Mask
     marks: Integers
     scores: Integers
     weights: Floats
@@ -63,13 +70,21 @@ def require_marks(
     weights: Sequence[float] = SCORE_WEIGHTS,
 ) -> None:
     """Refuse too few IEDs, saying how many more are needed. A score of weight 0 does not count."""
-    _require(len(_ieds(examples, weights)), needed)
+    if (count := len(_ieds(examples, weights))) < needed:
+        more = "1 more IED" if needed - count == 1 else f"{needed - count} more IEDs"
+        raise SharpwaveError(
+            f"Score {more} first: learning needs {needed} scored 1 to 5 and has {count}."
+        )
 
 
 def read_excerpts(
-    examples: Sequence[Example], band: Band, weights: Sequence[float], progress: Progress
+    examples: Sequence[Example],
+    band: Band,
+    weights: Sequence[float],
+    progress: Progress,
+    unreviewed: float = 0.0,
 ) -> Excerpts:
-    """The signal round the marks and an even sample of the reviewed time."""
+    """The signal round the marks, a sample of the reviewed time, and `unreviewed` seconds more."""
     require_marks(examples, weights=weights)
     ieds = _thin(_ieds(examples, weights), _MOST_IEDS)
     rejected = [pair for pair in _verdicts(examples) if pair[1].score == REJECTED]
@@ -79,18 +94,21 @@ def read_excerpts(
     for index in range(len(examples)):
         share = part(progress, *(0.2 + 0.8 * (index + end) / len(examples) for end in (0, 1)))
         marks = sorted((mark for source, mark in chosen if source == index), key=_onset)
-        pieces.append(_read_example(examples, index, marks, weights, rows, band, share))
-    excerpts = _join([piece for piece in pieces if piece])
-    _require(int((excerpts.scores != REJECTED).sum()), FEWEST_MARKS)
-    return excerpts
-
-
-def _require(count: int, needed: int) -> None:
-    if count < needed:
-        more = "1 more IED" if needed - count == 1 else f"{needed - count} more IEDs"
-        raise SharpwaveError(
-            f"Score {more} first: learning needs {needed} scored 1 to 5 and has {count}."
+        example, read = examples[index], len(rows)
+        rest = subtract_spans([(0, example.recording.duration)], example.reviewed)
+        blocks = np.union1d(
+            _sampled(example, example.reviewed, _MOST_REVIEWED / len(examples), read),
+            _sampled(example, rest, unreviewed / len(examples), read),
         )
+        if marks or len(blocks):
+            pieces.append(_read_example(example, index, marks, weights, rows, blocks, band, share))
+    excerpts = _join(pieces)
+    if (count := int((excerpts.scores != REJECTED).sum())) < FEWEST_MARKS:
+        raise SharpwaveError(
+            f"Learning needs {FEWEST_MARKS} IEDs, and the input channels have a signal at only "
+            f"{count} of those scored: score {FEWEST_MARKS - count} more, or choose other channels."
+        )
+    return excerpts
 
 
 def _onset(mark: Mark) -> float:
@@ -137,61 +155,57 @@ def _telling_rows(
     count = len(examples[0].channels)
     if count <= MOST_CHANNELS:
         return np.arange(count)
-    sample, salience = _thin(ieds, 32), np.zeros(count)
-    for done, (index, mark) in enumerate(sample):
-        progress(done / len(sample))
-        example = examples[index]
+
+    def standing_out(pair: tuple[int, Mark]) -> Floats:
+        example, mark = examples[pair[0]], pair[1]
         data = read_band(example.recording, mark.onset - 1, mark.onset + 1, example.channels, band)
         slopes = abs(np.diff(np.nan_to_num(data)))
         peak = slopes[:, round(0.88 * band.rate) : round(1.12 * band.rate)].max(axis=1)
         standing = ratio(peak, np.median(slopes, axis=1)) ** 2
-        salience += _score(mark) * ratio(standing, np.linalg.norm(standing, axis=0, keepdims=True))
+        return _score(mark) * ratio(standing, np.linalg.norm(standing, axis=0, keepdims=True))
+
+    salience = np.sum(side_by_side(standing_out, _thin(ieds, 24), progress), axis=0)
     return np.sort(np.argsort(-salience, kind="stable")[:MOST_CHANNELS])
 
 
-def _marked_time(example: Example) -> list[Span]:
-    return [
-        (mark.onset - _MARKED, mark.onset + mark.duration + _MARKED)
-        for mark in example.marks
-        if mark.is_ied or mark.kind == SEIZURE
-    ]
+def _around(marks: Sequence[Mark], reach: float) -> list[Span]:
+    return [(mark.onset - reach, mark.onset + mark.duration + reach) for mark in marks]
 
 
-def _reviewed_blocks(examples: Sequence[Example], index: int, channels: int) -> Integers:
-    """The blocks of reviewed time that one example's share of the budget pays for."""
-    recording = examples[index].recording
-    spans = subtract_spans(examples[index].reviewed, recording.gaps)
-    wanted = np.zeros(int(recording.duration // BLOCK) + 1, bool)
-    for start, stop in spans:
-        wanted[max(int(start // BLOCK), 0) : max(int(np.ceil(stop / BLOCK)), 0)] = True
+def _sampled(example: Example, spans: Sequence[Span], seconds: float, channels: int) -> Integers:
+    """The blocks of an even sample of the spans; a smaller one where reading costs more."""
+    recording = example.recording
+    wanted = np.zeros(int(np.ceil(recording.duration / BLOCK)), bool)
+    for start, stop in subtract_spans(spans, recording.gaps) if seconds else ():
+        stop = min(stop, recording.duration)
+        wanted[int(max(start, 0) // BLOCK) : max(int(np.ceil(stop / BLOCK)), 0)] = True
     blocks = np.flatnonzero(wanted)
-    cost = channels * highest_rate(recording, examples[index].channels)
-    seconds = min(_MOST_REVIEWED, _MOST_REVIEWED_SAMPLES / cost) / len(examples)
-    piece = np.arange(len(blocks)) // _PIECE
-    kept = _spread_evenly(-(-len(blocks) // _PIECE), max(int(seconds / BLOCK / _PIECE), 1))
-    return np.asarray(blocks[np.isin(piece, kept)])
+    cost = channels * highest_rate(recording, example.channels) / _CHEAP
+    return blocks[sample_blocks(len(blocks), int(seconds / max(cost, 1) / BLOCK))]
 
 
 def _read_example(
-    examples: Sequence[Example],
+    example: Example,
     index: int,
     marks: Sequence[Mark],
     weights: Sequence[float],
     rows: Integers,
+    sampled: Integers,
     band: Band,
     progress: Progress,
-) -> Excerpts | None:
-    example, length = examples[index], round(BLOCK * band.rate)
+) -> Excerpts:
+    length = round(BLOCK * band.rate)
     samples = np.array([round(mark.onset * band.rate) for mark in marks], int)
-    core = np.union1d(samples // length, _reviewed_blocks(examples, index, len(rows)))
-    if not len(core):
-        return None
+    core = np.union1d(samples // length, sampled)
     blocks = np.unique(core[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1))
     data = _read_blocks(example, rows, blocks, band, progress)
-    numbers = (blocks[:, None] * length + np.arange(length)).ravel()
+    numbers = block_columns(blocks, band.rate)
     times, present = numbers / band.rate, has_signal(data)
-    clear = present & np.repeat(np.isin(blocks, core), length) & in_spans(times, example.reviewed)
-    clear &= ~in_spans(times, _marked_time(example))
+    inner, reviewed = (
+        present & np.isin(blocks, core).repeat(length),
+        in_spans(times, example.reviewed),
+    )
+    found = [mark for mark in example.marks if mark.is_ied or mark.kind == SEIZURE]
     columns = np.searchsorted(numbers, samples)
     kept = [mark for mark, column in zip(marks, columns, strict=True) if present[column]]
     return Excerpts(
@@ -200,7 +214,8 @@ def _read_example(
         rows,
         times,
         np.full(len(times), index),
-        clear,
+        inner & reviewed & ~in_spans(times, _around(found, _MARKED)),
+        inner & ~reviewed & ~in_spans(times, _around(example.marks, 2 * _MARKED)),
         columns[present[columns]],
         np.array([_score(mark) for mark in kept], int),
         np.array([example.weight(mark, weights) for mark in kept]),
@@ -218,10 +233,9 @@ def _read_blocks(
         for first, last in runs(wanted)
         for at in range(first, last, _LONGEST_READ)
     ]
-    pieces = []
-    for done, (start, stop) in enumerate(reads):
-        progress(done / len(reads))
-        pieces.append(read_band(example.recording, start, stop, channels, band))
+    pieces = side_by_side(
+        lambda span: read_band(example.recording, span[0], span[1], channels, band), reads, progress
+    )
     return np.concatenate(pieces, axis=1)
 
 
@@ -238,6 +252,7 @@ def _join(pieces: Sequence[Excerpts]) -> Excerpts:
         np.concatenate([piece.times for piece in pieces]),
         np.concatenate([piece.sources for piece in pieces]),
         np.concatenate([piece.clear for piece in pieces]),
+        np.concatenate([piece.unjudged for piece in pieces]),
         np.concatenate([piece.marks + at for piece, at in zip(pieces, starts, strict=True)]),
         np.concatenate([piece.scores for piece in pieces]),
         np.concatenate([piece.weights for piece in pieces]),

@@ -67,7 +67,7 @@ def collect_training(
     samples = np.concatenate([snap(response, ieds, band.rate), rejected, unmarked])
     scores = np.full(len(samples), REJECTED)
     scores[: len(ieds)] = excerpts.scores[is_ied]
-    times = excerpts.times[samples] + filters.lags[response.template[samples]] / band.rate
+    times = excerpts.times[samples] + filters.lags[response.template(samples)] / band.rate
     order = np.argsort(samples, kind="stable")
     return Training(filters, excerpts.sources[samples][order], times[order], scores[order])
 
@@ -75,7 +75,8 @@ def collect_training(
 def snap(response: Response, samples: Integers, rate: float, reach: float = 0.04) -> Integers:
     """Each sample moved to the highest response within `reach` seconds."""
     heights = cut(response.height, samples, rate, reach, reach + 1 / rate)
-    return np.asarray(samples + heights.argmax(axis=1) - round(reach * rate))
+    moved = samples + heights.argmax(axis=1) - round(reach * rate)
+    return np.asarray(np.clip(moved, 0, len(response.height) - 1))
 
 
 def unmarked_candidates(

@@ -115,7 +115,7 @@ class Npls(Detector):
     def trend(self, recording: Recording, model: Model, progress: Progress = ignore) -> Floats:
         """The score of the epoch centred on every half second; NaN where there is none.
 
-        It is near -1 in typical background and +1 in a typical seizure.
+        It is near -1 in typical background, and above 0 in a seizure.
         """
         scan = self._steps(recording, input_channels(self, recording, None, model), model, -np.inf)
         values = np.full(int(recording.duration / STEP) + 1, np.nan, np.float32)

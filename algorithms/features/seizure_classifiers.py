@@ -1,6 +1,6 @@
 """Classifiers of epochs × features × channels: N-PLS with LDA, and the RBF SVM baseline.
 
-A decision is near -1 for a typical negative epoch and +1 for a typical positive one.
+A decision is above 0 for a positive epoch, and near -1 for a typical negative one.
 """
 
 from abc import ABC, abstractmethod
@@ -22,6 +22,8 @@ MOST_COMPONENTS = 20
 LEAST_VIP = 0.7
 
 _UNTRIED_COMPONENTS = 3
+_AS_GOOD = 0.01  # in g-means: a few seizures cannot tell such settings apart
+_BOUNDARY = (0.25, 0.75)  # its limits, on the way from one class's mean to the other's
 _WIDTHS = (1 / 4, 1 / 64, 1 / 16, 1.0, 4.0)  # gamma times the number of values; the first is usual
 _MOST_SVM_EPOCHS = 1500
 
@@ -68,7 +70,7 @@ class EpochClassifier(Estimator, ABC):
         return float(_g_means(self.decision_function(tensor), np.asarray(labels, bool)))
 
     def _scaled(self, tensor: Floats) -> Floats:
-        return np.where(np.isfinite(tensor), tensor - self.centre_, 0) * self.gain_
+        return np.asarray(np.where(np.isfinite(tensor), tensor - self.centre_, 0) * self.gain_)
 
     def _best(
         self,
@@ -77,7 +79,7 @@ class EpochClassifier(Estimator, ABC):
         decisions: Callable[[Integers, Integers], Floats],
         progress: Progress,
     ) -> int | None:
-        """Which row of the settings × test epochs `decisions` does best over all folds."""
+        """The first row of `decisions`, settings × test epochs, that is as good as any."""
         truth = labels[np.concatenate([test for _, test in folds])] if folds else labels[:0]
         if not _both(truth):
             return None
@@ -86,8 +88,9 @@ class EpochClassifier(Estimator, ABC):
             progress(done / len(folds))
             tried.append(decisions(*fold))
         figures = _g_means(np.hstack(tried), truth)
-        self.g_means_ = np.array(figures.max())
-        return int(figures.argmax())
+        best = int(np.argmax(figures >= figures.max() - _AS_GOOD))
+        self.g_means_ = np.array(figures[best])
+        return best
 
     @abstractmethod
     def _learn(
@@ -177,7 +180,7 @@ class UnfoldedSvm(EpochClassifier):
 
 
 def _discriminants(tensor: Floats, labels: Mask, most: int) -> tuple[Floats, Floats]:
-    """LDA with equal priors on the first 1 to `most` scores, as weights on the tensor itself."""
+    """LDA on the first 1 to `most` scores, as weights on the tensor itself."""
     factors = npls(tensor, labels * 1.0, most)
     scores, rotation = factors.scores, factors.rotation()
     means = np.array([scores[labels == side].mean(axis=0) for side in (False, True)])
@@ -187,9 +190,12 @@ def _discriminants(tensor: Floats, labels: Mask, most: int) -> tuple[Floats, Flo
     directions = np.zeros((most, len(scatter)))
     for count, direction in enumerate(directions, 1):
         direction[:count] = np.linalg.solve(scatter[:count, :count], apart[:count])
-        direction *= 2 / (direction @ apart or np.inf)
+        # Seizures vary more than the background, so a boundary midway would miss the mild ones.
+        spreads = [np.std(within[labels == side] @ direction) for side in (False, True)]
+        share = np.clip(spreads[0] / (sum(spreads) or 1), *_BOUNDARY)
+        direction /= share * direction @ apart or np.inf
     normals = np.tensordot(directions, rotation, (1, 2))
-    return normals, -directions @ means.mean(axis=0) - np.tensordot(normals, tensor.mean(axis=0))
+    return normals, -1 - directions @ means[0] - np.tensordot(normals, tensor.mean(axis=0))
 
 
 def _distances(rows: Floats, others: Floats) -> Floats:

@@ -86,7 +86,7 @@ def feature_tensor(
 def neighbour_pairs(channels: Sequence[Channel]) -> Integers:
     """Pairs of channels of one kind that lie side by side, by position or else along a shaft."""
     positions = channel_positions(channels)
-    placed = np.isfinite(positions).all(axis=1)
+    placed = np.isfinite(positions[:, 0])
     families: dict[tuple[str, bool, str], list[int]] = {}
     for row, channel in enumerate(channels):
         shaft = None if placed[row] else contact(channel.label)
