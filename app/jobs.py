@@ -1,7 +1,5 @@
 """Work in threads, with progress and cancellation. Results arrive on the GUI thread."""
 
-import threading
-import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -9,6 +7,7 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from sharpwave.algorithms.errors import Cancelled
 from sharpwave.app.log import sentence_for
+from sharpwave.app.threads import Threads
 
 T = TypeVar("T")
 
@@ -41,7 +40,7 @@ class Jobs(QObject):
         super().__init__(parent)
         self.running: list[Job] = []
         self._if_stopped: dict[Job, Callable[[], object]] = {}
-        self._threads: list[threading.Thread] = []
+        self._threads = Threads()
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
     def start(
@@ -59,7 +58,8 @@ class Jobs(QObject):
 
         `done` gets its result. An error goes to `failed`, or else to the banner. `stopped` is
         called when the job is cancelled or fails. A job cancels an earlier one with its `key`.
-        A `quiet` job is not shown in the status bar.
+        A `quiet` job is not shown in the status bar, and waits for that earlier one to leave:
+        fast keys would otherwise pile up threads that slow the window.
         """
         if key is not None:
             self.cancel_key(key)
@@ -80,6 +80,7 @@ class Jobs(QObject):
 
         def run() -> None:
             try:
+                job(0)
                 job.post(succeed, work(job))
             except Cancelled:
                 job.post(self._end, job)
@@ -91,9 +92,7 @@ class Jobs(QObject):
         if stopped:
             self._if_stopped[job] = stopped
         self.running.append(job)
-        thread = threading.Thread(target=run, name="job", daemon=True)
-        self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
-        thread.start()
+        self._threads.run(run, key if quiet else None)
         self.changed.emit()
         return job
 
@@ -110,12 +109,10 @@ class Jobs(QObject):
         for job in list(self.running):
             self.cancel(job)
 
-    def shutdown(self, patience: float = 5.0) -> None:
-        """Cancel everything and give the threads time to leave."""
+    def shutdown(self, patience: float = 5.0) -> bool:
+        """Cancel everything and give the threads time to leave; True if they all did."""
         self.cancel_all()
-        deadline = time.monotonic() + patience
-        for thread in self._threads:
-            thread.join(max(deadline - time.monotonic(), 0))
+        return self._threads.wait(patience)
 
     def _deliver(self, job: Job, callback: Callable[[Any], object], value: object) -> None:
         if not job.cancelled:

@@ -17,6 +17,7 @@ from sharpwave.algorithms.detectors.parameters import Parameter, Value
 from sharpwave.widgets.text import menu_text, plain_label, tooltip
 
 _WIDEST = 1e6
+_MOST_WITH_HELP = 8  # in a longer form the help is in tooltips alone
 
 
 class ParameterForm(QWidget):
@@ -41,6 +42,9 @@ class ParameterForm(QWidget):
                 row.addWidget(plain_label(after.strip(), wrap=False))
             row.addStretch()
             column.addLayout(row)
+            if parameter.help and len(parameters) <= _MOST_WITH_HELP:
+                column.addWidget(plain_label(parameter.help, muted=True))
+                column.addSpacing(6)
         column.addStretch()
 
     def values(self) -> dict[str, Value]:

@@ -1,8 +1,11 @@
 """The window's own commands: panels, keys, quitting, and remembering the layout."""
 
 import sys
+from collections.abc import Sequence
+from functools import partial
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtWidgets import QDockWidget
 
 from sharpwave.app.desktop import install_entry
 from sharpwave.app.window.workbench import Workbench
@@ -32,7 +35,16 @@ class Windowing(QObject):
         window, add = bench.window, bench.commands.add
         for menu in ("File", "View/Panels"):
             bench.commands.menu(menu).addSeparator()
-        add("view.panels", "View/Panels", "Hide or show all", self._toggle_panels)
+        for dock in window.docks:
+            title = dock.windowTitle().lower()
+            toggle = partial(self._toggle_panels, [dock])
+            add(f"dock.{title}", "View/Panels", f"Hide or show the {title}", toggle)
+        add(
+            "view.panels",
+            "View/Panels",
+            "Hide or show all panels",
+            partial(self._toggle_panels, window.docks),
+        )
         add("banner.dismiss", "View", "Dismiss the banner", window.banner.dismiss, always=True)
         add("file.quit", "File", "Quit", window.close, always=True)
         add("help.keys", "Help", "All keys", self._show_keys, always=True)
@@ -44,14 +56,14 @@ class Windowing(QObject):
         if geometry := bench.settings.value("window/geometry"):
             window.restoreGeometry(geometry)
         elif screen := window.screen():
-            window.resize(screen.availableSize())
+            window.resize(screen.availableSize() * 0.9)
+            window.setWindowState(Qt.WindowState.WindowMaximized)
         if state := bench.settings.value("window/state"):
             window.share_evenly = not window.restoreState(state)
         window.closing.connect(self._close)
         bench.session.closing.connect(self._remember_layout)
 
-    def _toggle_panels(self) -> None:
-        docks = self._bench.window.docks
+    def _toggle_panels(self, docks: Sequence[QDockWidget]) -> None:
         shown = all(dock.isHidden() for dock in docks)
         for dock in docks:
             dock.setVisible(shown)

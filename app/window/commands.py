@@ -18,7 +18,7 @@ class Commands:
         self._need_recording: list[QAction] = []
         self._recording_open = False
         self._interceptors: list[Callable[[str], bool]] = []
-        self._listed: dict[str, list[QAction]] = {}
+        self._listed: dict[str, list[tuple[QAction, str]]] = {}
         self.actions: dict[str, QAction] = {}
         bar = window.menuBar()
         assert bar is not None
@@ -60,7 +60,7 @@ class Commands:
         action.setShortcuts([QKeySequence(key) for key in self._keys.get(name, [])])
         action.triggered.connect(trigger)
         self.menu(menu).addAction(action)
-        self._listed.setdefault(menu.partition("/")[0], []).append(action)
+        self._listed.setdefault(menu.partition("/")[0], []).append((action, action.iconText()))
         if not always:
             action.setEnabled(self._recording_open)
             self._need_recording.append(action)
@@ -78,8 +78,8 @@ class Commands:
             for menu, actions in self._listed.items()
             if (
                 rows := [
-                    (action.shortcut().toString(native), action.iconText())
-                    for action in actions
+                    (action.shortcut().toString(native), text)
+                    for action, text in actions
                     if action.shortcuts()
                 ]
             )

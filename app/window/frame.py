@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 from sharpwave.app.window.commands import Commands
 from sharpwave.app.window.focus import leave_keys_to_the_traces
 from sharpwave.widgets.banner import Banner, Notice, Remedy
+from sharpwave.widgets.grip import Grip
 from sharpwave.widgets.start_page import StartPage
 
 
@@ -155,6 +156,7 @@ class Frame(QMainWindow):
         column.addWidget(tabs, 1)
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
+        dock.setTitleBarWidget(Grip())
         dock.setWidget(holder)
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
         return dock

@@ -16,6 +16,7 @@ class Reader:
         self.qtbot = qtbot
         self.bench = build_window()
         self.window, self.session = self.bench.window, self.bench.session
+        self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.resize(1366, 768)
         self.window.show()
 

@@ -2,7 +2,6 @@
 
 import os
 import sqlite3
-import threading
 from contextlib import closing
 
 import pytest
@@ -80,7 +79,7 @@ def test_a_job_ends_cleanly(reader, tmp_path, qtbot, ending):
         reader.open(write_patient(tmp_path / "other.edf", scalp_patient(minutes=0.5)))
     reader.wait()
     held.release.set()
-    qtbot.waitUntil(lambda: not {"job", "detector_0"} & {t.name for t in threading.enumerate()})
+    assert reader.bench.jobs.shutdown(60)
     qtbot.wait(10)
     with Review(path) as review:
         assert (review.runs, reader.session.runs, reader.said) == ({}, {}, "")
