@@ -10,9 +10,10 @@ from sharpwave.algorithms.detectors import salience
 from sharpwave.algorithms.detectors.contract import Chunk, Detector, Model, Scan
 from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.progress import Progress
-from sharpwave.algorithms.signals.bands import Band, convolve
+from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.algorithms.signals.recording import Recording
+from sharpwave.algorithms.signals.resampling import convolve
 
 _BAND = Band(256, 2, 70, notch=True)
 _LEVELS = {"4 to 8 Hz": 5, "8 to 16 Hz": 4, "16 to 32 Hz": 3}
@@ -48,7 +49,7 @@ class Wavelet(Detector):
 def _detail(data: Floats, level: int) -> Floats:
     """The signal rebuilt from one level of the undecimated transform, which has no grid."""
     missing = np.isnan(data)
-    detail = convolve(np.where(missing, 0, data), _kernel(level))[:, : data.shape[1]]
+    detail = convolve(np.where(missing, 0, data), _kernel(level))
     detail[missing] = np.nan
     return detail
 

@@ -30,11 +30,10 @@ def blank_flat(data: Floats, rate: float) -> None:
 
 def stretches(data: Floats) -> Iterator[tuple[Integers | slice, int, int]]:
     """Rows, first sample and end of each block of `data` that is free of NaN."""
-    present = np.isfinite(data)
-    whole = present.all(axis=1)
-    if whole.all():
+    if np.isfinite(np.einsum("ct->c", data)).all():  # the quickest pass over the samples
         yield slice(None), 0, data.shape[1]
         return
+    present = np.isfinite(data)
     alike: dict[bytes, list[int]] = {}
     for row, packed in enumerate(np.packbits(present, axis=1)):
         alike.setdefault(packed.tobytes(), []).append(row)
