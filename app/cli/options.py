@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from sharpwave.algorithms.detectors import Detector, detector_names
 from sharpwave.algorithms.detectors.inputs import default_channels, named_channels
@@ -37,8 +38,8 @@ def add_detector_options(parser: argparse.ArgumentParser, detector: type[Detecto
     )
     group = parser.add_argument_group(f"settings of {detector.name}", _literal(detector.summary))
     for parameter in detector.parameters:
-        group.add_argument(
-            flag(parameter),
+        add = partial(
+            group.add_argument,
             dest=_SETTING + parameter.name,
             metavar="X",
             help=_literal(
@@ -46,6 +47,10 @@ def add_detector_options(parser: argparse.ArgumentParser, detector: type[Detecto
                 f"({parameter.allowed}; default {parameter.default})"
             ),
         )
+        try:
+            add(flag(parameter))
+        except argparse.ArgumentError:  # a plug-in's setting is named like one of our flags
+            add(f"--{detector.name}{flag(parameter)[1:]}")
 
 
 def flag(parameter: Parameter) -> str:

@@ -8,6 +8,7 @@ from support.detectors import Faulty, Metronome, register
 from support.patients import scalp_patient
 from support.window import write_patient
 
+from sharpwave.algorithms.detectors import Parameter
 from sharpwave.algorithms.signals.events import nearest
 from sharpwave.app.cli.main import main
 from sharpwave.app.formats import load_model, write_marks
@@ -154,3 +155,9 @@ def test_processes_and_a_cluster_write_the_same_tables(sharpwave, archive, tmp_p
             )
             assert (done.returncode, tables(tmp_path / name)) == (1, expected)
             assert "sub-2_task-rest_eeg.edf" in done.stderr
+
+
+def test_a_setting_may_be_named_like_a_flag_of_ours(sharpwave, patient_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(Metronome, "parameters", [Parameter("jobs", 1, "Jobs")])
+    assert sharpwave("detect patient.edf --detector metronome --metronome-jobs 77 -o e.tsv")[0] == 0
+    assert '"jobs": 77' in (tmp_path / "e.json").read_text()
