@@ -9,7 +9,7 @@ from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.scales import display_unit
 from sharpwave.algorithms.sources.groups import Summary
-from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, round_down
+from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, is_raster, round_down
 from sharpwave.widgets.field_map import FieldMap
 from sharpwave.widgets.page_layout import sized_font
 from sharpwave.widgets.text import empty_state, plain_label
@@ -46,14 +46,16 @@ def paint_average(
     painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
     painter.setFont(sized_font(painter.font().family(), 10))
     widest = max(map(painter.fontMetrics().horizontalAdvance, names))
-    plot = box.adjusted(min(widest + 8, box.width() / 3), 0, -4, -_LINE)
+    plot = box.adjusted(min(widest + 8, box.width() / 3), 0.07 * box.height(), -4, -_LINE)
     step, factors = row_step(plot, len(names)), summary.row_factors
     pixels_a_second = plot.width() / float(times[-1] - times[0])
     peak = plot.left() - float(times[0]) * pixels_a_second
     painter.setPen(QPen(colours.grid, 1))
     painter.drawLine(QLineF(peak, plot.top(), peak, plot.bottom()))
+    # On paper a translucent line becomes a filled outline, of many times the size.
+    faint = faded(colours.muted, 0.2) if is_raster(painter) else colours.grid
     for member in summary.members:
-        draw_rows(painter, plot, member * factors, faded(colours.muted, 0.2))
+        draw_rows(painter, plot, member * factors, faint)
     draw_rows(painter, plot, summary.average[summary.rows] * factors, colours.accent, 2)
     for number, name in enumerate(names):
         top = plot.top() + step * (number + 1.1) - _LINE / 2

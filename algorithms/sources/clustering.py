@@ -152,16 +152,23 @@ class Clusterer:
         return directions(views[np.arange(len(events)), :, self._first + lags] * self._taper)
 
     def _correlate(self, events: Floats, templates: Floats) -> Floats:
-        """Events × lags × templates."""
-        width, count = len(self._taper), events.shape[1]
-        by_time = np.ascontiguousarray(events.mT).reshape(len(events), -1)
-        weights = (templates * self._taper).mT.reshape(len(templates), -1).T
+        """Events × lags × templates. A template has rank two, so it is two filters in turn."""
+        left, sizes, right = np.linalg.svd(templates, full_matrices=False)
+        rank, (count, patterns, length) = min(2, sizes.shape[1]), events.shape
+        fields = (left * sizes[:, None])[:, :, :rank].mT.reshape(-1, patterns)
+        shapes = self._shifted(right[:, :rank].reshape(len(fields), -1) * self._taper, length)
+        courses = fields @ events.transpose(1, 0, 2).reshape(patterns, -1)
+        products = courses.reshape(len(fields), count, length) @ shapes
+        products = products.reshape(len(templates), rank, count, -1).sum(axis=1)
         power = np.einsum("ept,ept->et", events, events)
-        out = np.empty((len(events), len(self._lags), len(templates)), np.float32)
+        lengths = np.sqrt(power @ self._shifted(self._taper[None] ** 2, length)[0])
+        return np.asarray((products / np.maximum(lengths, 1e-30)).transpose(1, 2, 0))
+
+    def _shifted(self, shapes: Floats, length: int) -> Floats:
+        """Shapes × times × lags."""
+        out = np.zeros((len(shapes), length, len(self._lags)), np.float32)
         for step, first in enumerate(self._first + self._lags):
-            length = np.sqrt(power[:, first : first + width] @ self._taper**2)
-            out[:, step] = by_time[:, first * count : (first + width) * count] @ weights
-            out[:, step] /= np.maximum(length, 1e-30)[:, None]
+            out[:, first : first + shapes.shape[1], step] = shapes
         return out
 
 

@@ -64,8 +64,7 @@ class Localiser:
         gains, background = snippets.gains, snippets.between(known)
         self._whitener = whitener(background[None] * gains[:, None], _SHRINKAGE) * gains
         # The model goes through all that the data went through.
-        averaged = snippets.averaged & (gains > 0)
-        seen = np.eye(len(gains)) - np.outer(averaged, averaged) / max(averaged.sum(), 1)
+        seen = snippets.referencing
         if recording.projector is not None:
             seen = seen @ recording.projector[np.ix_(head.channels, head.channels)]
         self._seen = seen

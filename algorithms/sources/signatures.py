@@ -23,12 +23,12 @@ def signatures(snippets: Snippets, onsets: Floats, progress: Progress = ignore) 
         sample = snippets.read(spread(onsets, _SAMPLE), part(progress, 0, 0.1))
         peaks = directions(in_space @ (sample @ in_time[:, abs(snippets.times) < 0.06]))
         in_space = (leading_patterns(peaks, _MOST_PATTERNS) @ in_space).astype(np.float32)
-    out = np.empty((len(onsets), len(in_space), len(in_time)), np.float32)
-    done = 0
-    for batch in snippets.batches(onsets, part(progress, 0.1, 1)):
-        out[done : done + len(batch)] = in_space @ batch @ in_time
-        done += len(batch)
-    return out
+    order = onsets.argsort()
+    events = snippets.mixed(onsets[order], in_space, part(progress, 0.1, 1))
+    for start in range(0, len(events), _SAMPLE):
+        some = events[start : start + _SAMPLE].reshape(-1, len(in_time))
+        some[:] = some @ in_time
+    return events if (np.diff(order) > 0).all() else events[order.argsort()]
 
 
 def spread(values: Array, most: int) -> Array:
