@@ -26,7 +26,7 @@ from sharpwave.algorithms.signals.bands import Band, read_band
 from sharpwave.algorithms.signals.events import SAME_DISCHARGE, Event
 from sharpwave.algorithms.signals.recording import Channel, Recording
 
-_BLOCK, _MARGIN = 30, 5  # seconds: each block is judged against itself and its margins
+_BLOCK, _MARGIN = 60, 5  # seconds: each block is judged against itself and its margins
 _FAINTEST = 0.3  # of the threshold: weaker candidates are not kept
 _DISPLAY = Band(250, 1, 70, notch=True)
 
@@ -36,27 +36,28 @@ class _Search:
     """One family of channels in one block; `rows` are the usable ones among the scan's."""
 
     rows: Integers
+    referential: bool
     background: Background
     found: Transients
 
     def field(self, index: int) -> Floats:
         return np.asarray(self.background.channels @ self.found.field[index])
 
-    def involved(self, index: int, channels: Sequence[Channel]) -> list[int]:
+    def involved(self, index: int) -> list[int]:
         """The rows where a transient has at least half its largest size, largest first."""
         field = self.field(index)
         if self.background.family != SCALP:
             field = self.found.field[index]  # each against its own background: their units differ
-        elif not any(channels[row].reference for row in self.rows.tolist()):
+        elif self.referential:
             # Against the average, the far side of the head swings the other way.
             pole = np.maximum(-field if self.found.negative[index] else field, 0)
             field = pole if pole.any() else field
         size = abs(field)
         order = np.argsort(-size, kind="stable")
-        return list(self.rows[order[size[order] >= size.max() / 2]])
+        return list(self.rows[order[size[order] >= size.max() / 2]].tolist())
 
     def field_reason(self, index: int, channels: Sequence[Channel]) -> Reason:
-        labels = [channels[row].label for row in self.involved(index, channels)]
+        labels = [channels[row].label for row in self.involved(index)]
         measured = ", ".join(labels[:3]) + (
             f" and {len(labels) - 3} more" if labels[3:] else " only" * (not labels[1:])
         )
@@ -121,7 +122,7 @@ class Auto(Detector):
             return None
         _, index, search = max(views, key=lambda view: view[0])
         named = [row for row in search.rows if (known[row].label,) == event.channels[:1]]
-        row = (named or search.involved(index, known))[0]
+        row = (named or search.involved(index))[0]
         span = event.onset - ifcn.REACH, event.onset + ifcn.REACH
         data = read_band(recording, *span, [channels[i] for i in search.rows], _DISPLAY)
         position = list(search.rows).index(row)
@@ -143,14 +144,14 @@ class Auto(Detector):
     ) -> list[Event]:
         threshold = self.settings["threshold"]
         kept = [
-            (search.involved(index, channels), search.found.samples[index], strength)
+            ((search, index), search.found.samples[index], strength)
             for search in _searches(chunk.data[:, start:], groups, self.settings["ecg"])
             for index, strength in zip(*discharges(search.found, search.background), strict=True)
             if strength >= _FAINTEST * threshold
         ]
         if not kept:
             return []
-        rows, samples, strengths = zip(*kept, strict=True)
+        views, samples, strengths = zip(*kept, strict=True)
         peaks = salience.Peaks(np.arange(len(kept)), np.array(samples), np.array(strengths))
         # Scalp and depth channels may both have seen it.
         peaks = peaks[salience.leaders(peaks, round(SAME_DISCHARGE * RATE))]
@@ -158,7 +159,7 @@ class Auto(Detector):
             (peaks.samples >= _MARGIN * RATE) & (peaks.samples < (_MARGIN + _BLOCK) * RATE)
         ]
         grades = salience.confidence(peaks.strength, threshold)
-        involved = [rows[index] for index in peaks.rows]
+        involved = [search.involved(index) for search, index in (views[i] for i in peaks.rows)]
         return salience.as_events(chunk, channels, start + peaks.samples, involved, grades)
 
 
@@ -178,4 +179,5 @@ def _searches(
             background = model_background(data[family.rows], family, np.vstack([heart, beats]))
             found = background and find_transients(background, also)
         if background and found:
-            yield _Search(family.rows[background.rows], background, found)
+            referential = not any(channel.reference for channel in family.channels)
+            yield _Search(family.rows[background.rows], referential, background, found)

@@ -57,12 +57,12 @@ def model_background(data: Floats, family: Family, heart: Floats) -> Background 
     present = np.isfinite(data)
     count = present.sum(axis=0, dtype=np.int16)
     live = count > count.max() // 2
-    frames = np.asarray(sliding_window_view(live, _FRAME)[:: _FRAME // 2].all(axis=1))
+    frames = np.asarray(sliding_window_view(live, _FRAME)[::_FRAME].all(axis=1))
     rows = np.flatnonzero(np.count_nonzero(present & live, axis=1) >= 0.8 * live.sum())
-    if frames.sum() < 4 or not len(rows):
+    if frames.sum() < 3 or not len(rows):
         return None
     signal, mixing, back = _rereference(data[rows], family, rows)
-    scale = quantile(abs(np.diff(signal[:, live])[:, ::3]), 0.5)
+    scale = quantile(abs(np.diff(signal)[:, np.flatnonzero(live[1:])[::5]]), 0.5)
     if not scale.any():
         return None
     # Scalp channels share a unit, so only the noisy ones are turned down.
@@ -158,12 +158,18 @@ def _noise_power(components: Floats, frames: Mask, unmixing: Floats) -> Floats:
     from scipy import fft
 
     taper = np.hanning(_FRAME + 2)[1:-1].astype(np.float32)
-    pieces = sliding_window_view(components, _FRAME, axis=1)[:, :: _FRAME // 2][:, frames]
+    pieces = sliding_window_view(components, _FRAME, axis=1)[:, ::_FRAME][:, frames]
     sizes = np.sort(abs(fft.rfft(pieces * taper)).transpose(0, 2, 1).copy())
     # A periodogram is exponentially distributed, which turns a quantile into a mean.
     power = sizes[:, :, int(_QUIET * sizes.shape[2])] ** 2 / -np.log1p(-_QUIET) / (taper @ taper)
     mean = (np.linalg.inv(unmixing) ** 2).mean(axis=0) @ power
     floor = _SENSOR_NOISE * mean + _WHITE_NOISE * mean.mean() + 1e-9
     power += np.outer((unmixing**2).sum(axis=1), floor)
-    fine, coarse = fft.rfftfreq(components.shape[1]), fft.rfftfreq(_FRAME)
-    return np.array([np.interp(fine, coarse, row) for row in power], np.float32)
+    return np.asarray(power.astype(np.float32) @ _finer(components.shape[1]))
+
+
+@lru_cache(maxsize=2)
+def _finer(length: int) -> Floats:
+    """Interpolates from the frequencies of a frame to those of `length` samples."""
+    fine, coarse = np.fft.rfftfreq(length), np.fft.rfftfreq(_FRAME)
+    return np.array([np.interp(fine, coarse, row) for row in np.eye(len(coarse))], np.float32)

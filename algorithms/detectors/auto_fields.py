@@ -105,11 +105,14 @@ def _scalp_fields(channels: tuple[Channel, ...]) -> Fields:
             row[places.index(place)] += sign
     electrodes = unit(np.array(places) - HEAD_CENTRE)
     up, east, north = _cortex(_PLACES)
-    brain = [_potentials(electrodes, radius * up, up) for radius in (_FOCAL, _WIDE)]
+    few = _cortex(_PLACES // 3)[0]  # wide fields change slowly from place to place
+    brain = [_potentials(electrodes, _FOCAL * up, up), _potentials(electrodes, _WIDE * few, few)]
+    coarse = len(up) + len(few)
+    brain.append(_potentials(electrodes, _WIDE * up, up))
     brain += [_potentials(electrodes, _FOCAL * up, up + t) for t in (east, -east, north, -north)]
     eyes = [_potentials(electrodes, _EYES, gaze).sum(axis=1) for gaze in _GAZES]
     lone = np.eye(len(places), dtype=np.float32)
-    on_scalp = Fields(np.hstack(brain, dtype="f4"), 2 * _PLACES, lone, np.array(eyes, "f4").T)
+    on_scalp = Fields(np.hstack(brain, dtype="f4"), coarse, lone, np.array(eyes, "f4").T)
     return on_scalp.through(montage)
 
 

@@ -15,6 +15,7 @@ _UNEVEN = 0.08  # how much one interval usually differs from the last, at most
 _COVERED = 0.75  # the least share of the time that the beats must run through
 _WAVE = 0.4  # the largest wave beside the QRS, as a share of its swing
 _FEWEST = 8
+_TRIES = 3  # the commonest transients may be a focus, not the heart
 _QRS = np.arange(-8, 9)
 _BEAT = np.arange(-RATE // 6, RATE // 4)
 
@@ -22,8 +23,19 @@ _BEAT = np.arange(-RATE // 6, RATE // 4)
 def find_pulse(found: Transients, background: Background) -> Floats | None:
     """Signals that stand in for the ECG, or None if nothing beats like a heart."""
     fields = unit(found.field)
-    company = (fields @ fields.T > 0.7) @ (found.salience * _narrow(found)) * _narrow(found)
-    beats = found.samples[[company.argmax()]]
+    alike, narrow = fields @ fields.T > 0.7, np.clip((found.frequency - 10) / 6, 0.1, 1)
+    untried = narrow.copy()
+    for _ in range(_TRIES):
+        seed = np.argmax(alike @ (found.salience * untried) * untried)
+        if len(np.unique(found.samples[alike[seed] & (untried > 0.5)] // RATE)) < _FEWEST:
+            break
+        if (pulse := _pulse_like(found.samples[[seed]], background)) is not None:
+            return pulse
+        untried[alike[seed]] = 0
+    return None
+
+
+def _pulse_like(beats: Integers, background: Background) -> Floats | None:
     # The slope, in which the QRS stands clear of the alpha rhythm.
     slope = np.diff(background.sharp, prepend=0 * background.sharp[:, :1])
     for _ in range(3):
@@ -44,10 +56,6 @@ def find_pulse(found: Transients, background: Background) -> Floats | None:
     if np.ptp(beat[abs(_BEAT) > _QRS[-1]]) > _WAVE * np.ptp(beat):
         return None
     return _impulses(match, beats)
-
-
-def _narrow(found: Transients) -> Floats:
-    return np.asarray(np.clip((found.frequency - 10) / 6, 0.1, 1))
 
 
 def _match(slope: Floats, unmixing: Floats, beats: Integers) -> tuple[Floats, Floats]:

@@ -18,6 +18,7 @@ SNAP = 3
 _TEMPLATES = ((0.04, 0.5), (0.07, 0.5), (0.11, 0.5), (0.16, 0.5))
 _LEAST = 3.0  # standard deviations of the background
 _RIVAL = 0.55  # a peak below this share of a neighbouring one is only its ripple
+_CACHED = 1280  # samples whose scores fit in the cache
 _REACH = RATE // 2
 _LAGS = np.arange(-_REACH, _REACH) / RATE
 _FLANKS = (abs(_LAGS + 0.24) < 0.16) | (abs(_LAGS - 0.27) < 0.16)
@@ -67,8 +68,10 @@ def find_transients(background: Background, also: int | None = None) -> Transien
     unmixed = fields.through(background.unmixing)
     brain, lone, eyes = unmixed.brain, unmixed.lone, unmixed.eyes
     banks = [one.weights(brain) for one in filters]
-    outputs = (bank[: fields.coarse] @ one.output for bank, one in zip(banks, filters, strict=True))
-    best = np.array([(scores.max(axis=0), -scores.min(axis=0)) for scores in outputs])
+    coarse = [bank[: fields.coarse] for bank in banks]
+    best = np.array(
+        [_extremes(bank, one.output) for bank, one in zip(coarse, filters, strict=True)]
+    )
     templates, negative, samples = _peaks(best * background.trusted, also)
     if not len(samples):
         return None
@@ -77,7 +80,7 @@ def find_transients(background: Background, also: int | None = None) -> Transien
     sources = np.empty(len(samples), int)
     weights = np.empty((len(samples), len(brain)), np.float32)
     measured = np.empty((7, len(samples)))
-    spread = np.flatnonzero(background.live)[::7]
+    spread = np.flatnonzero(background.live)[::13]
     for index, (one, bank) in enumerate(zip(filters, banks, strict=True)):
         chosen = templates == index
         at_peak, elsewhere = one.output[:, samples[chosen]], one.output[:, spread]
@@ -129,12 +132,18 @@ def find_transients(background: Background, also: int | None = None) -> Transien
 def likeness(background: Background, samples: Integers) -> Floats:
     """Between each two moments: the correlation over channels and 160 ms, at the best lag."""
 
-    def pieces(lag: int) -> Floats:
-        cut = background.sharp.T[samples[:, None] + np.arange(-8, 13) + lag]
-        return unit(cut.reshape(len(samples), -1))
+    around = background.sharp.T[samples[:, None] + np.arange(-14, 19)]
+    pieces = [unit(around[:, lag : lag + 21].reshape(len(samples), -1)) for lag in range(13)]
+    return np.asarray(np.max([pieces[6] @ piece.T for piece in pieces], axis=0))
 
-    centred = pieces(0)
-    return np.asarray(np.max([centred @ pieces(lag).T for lag in range(-6, 7)], axis=0))
+
+def _extremes(bank: Floats, output: Floats) -> Floats:
+    """At each sample, the best score of any field, either way up."""
+    best = np.empty((2, output.shape[1]), np.float32)
+    for first in range(0, output.shape[1], _CACHED):
+        scores = bank @ output[:, first : first + _CACHED]
+        best[:, first : first + _CACHED] = scores.max(axis=0), -scores.min(axis=0)
+    return best
 
 
 def _peaks(best: Floats, also: int | None) -> tuple[Integers, ...]:
