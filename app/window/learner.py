@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, QTimer
 
 from sharpwave.algorithms.detectors import Example, Model, detector_class
 from sharpwave.algorithms.detectors.inputs import default_channels, match_channels
 from sharpwave.algorithms.progress import Progress
-from sharpwave.algorithms.signals.events import Mark
+from sharpwave.algorithms.signals.events import IED
 from sharpwave.app.examples import example_from_review, open_corrected
 from sharpwave.app.log import sentence_for
 from sharpwave.app.review.readers import example_of
@@ -17,44 +17,72 @@ from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.detector_dialog import Choice
 
 SCORES_BETWEEN_LESSONS = 5
+_SECONDS_A_SCORE = 10.0  # reviewed time that teaches about as much as one score
+_KEEPS_LEARNING = "adaptive"  # the others take too long
 _KEY = "learn"
 
 
 class Learner(QObject):
+    """The review remembers, for each reader, the lane that goes on learning from their scores."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window)
         self._bench = bench
-        self.keep_learning = False
-        self._lesson: tuple[str, Choice] | None = None
-        self._learned_from: set[Mark] = set()
-        bench.session.opened.connect(self._opened)
-        bench.session.saved.connect(self._learn_again)
+        self._keep = False
+        self._taught: tuple[str, dict[float, int | None], float] = ("", {}, 0.0)
+        # Deferred, so that the score is shown first and a finished job has delivered its result.
+        self._check = QTimer(self)
+        self._check.setSingleShot(True)
+        self._check.timeout.connect(self._learn_again)
+        bench.session.opened.connect(self._note_taught)
+        bench.session.marks_changed.connect(self._check_soon)
+        bench.jobs.changed.connect(self._check_soon)
+
+    @property
+    def keep_learning(self) -> bool:
+        return self._keep
+
+    @keep_learning.setter
+    def keep_learning(self, keep: bool) -> None:
+        self._keep = keep
+        if keep and self._bench.session.is_open:
+            first = "" if self._lane() else "Press Ctrl+L once. "
+            self._bench.window.tell(
+                f"{first}Every {SCORES_BETWEEN_LESSONS} scores will re-rank the learned lane."
+            )
+            self._check_soon()
 
     def learn(self, choice: Choice) -> None:
         """Train, then run the model over the recording as a new lane."""
+        bench, detector = self._bench, choice.detector
+        title, key = f"{detector.title} is learning", self._lesson_key()
 
         def ran(run: Run) -> None:
-            self._lesson = run.id, choice
+            if detector.name == _KEEPS_LEARNING:
+                teachers = {"readers": list(choice.readers), "others": list(choice.others)}
+                bench.session.remember(key, {"run": run.id, **teachers})
 
         def learned(model: Model) -> None:
-            self._bench.runner.start(choice.detector, model=model, done=ran)
-            summary = model.facts.get("summary", f"{choice.detector.title} has learned.")
-            if not self._bench.session.blind:
-                show = ("Show what it learned", self._bench.commands["model.show"].trigger)
-                self._bench.window.inform(summary, show, topic=_KEY)
+            bench.runner.start(detector, model=model, done=ran)
+            summary = model.facts.get("summary", f"{detector.title} has learned.")
+            show = ("Show what it learned", bench.commands["model.show"].trigger)
+            if bench.session.blind:
+                bench.window.inform(f"{detector.title} has learned.", topic=_KEY)
+            else:
+                bench.window.inform(summary, show, topic=_KEY)
 
         def refuse(error: Exception) -> None:
-            self._bench.window.warn(sentence_for(error, title), topic=_KEY)
+            bench.window.warn(sentence_for(error, title), topic=_KEY)
 
-        title = f"{choice.detector.title} is learning"
-        self._bench.jobs.start(title, self._training(choice), learned, failed=refuse, key=_KEY)
+        bench.jobs.start(title, self._training(choice), learned, failed=refuse, key=_KEY)
 
     def _training(self, choice: Choice) -> Callable[[Progress], Model]:
         session = self._bench.session
         recording = session.recording
         channels = choice.channels or default_channels(recording, choice.detector)
         own = example_of(session.review, recording, channels, choice.readers)
-        self._learned_from = self._verdicts()
+        if choice.detector.name == _KEEPS_LEARNING:
+            self._note_taught()
 
         def other(path: Path) -> Example:
             opened = open_corrected(path)
@@ -64,29 +92,57 @@ class Learner(QObject):
         others = [Path(path) for path in choice.others if Path(path) != session.path]
         return lambda progress: choice.detector.fit([own, *map(other, others)], progress)
 
-    def _verdicts(self) -> set[Mark]:
-        return {mark for mark in self._bench.session.marks if mark.score is not None}
+    def _lesson_key(self) -> str:
+        return f"lesson/{self._bench.session.reader}"
 
-    def _opened(self) -> None:
+    def _lane(self) -> Run | None:
         session = self._bench.session
-        self._lesson = None
-        for run in session.runs.values():
-            if run.detector == "adaptive" and run.model:
-                detector = detector_class(run.detector)(**run.settings)
-                self._lesson = run.id, Choice(detector, run.inputs, [session.reader])
-                self._learned_from = self._verdicts()
+        return session.runs.get((session.value(self._lesson_key()) or {}).get("run", ""))
+
+    def _teaching(self) -> tuple[str, dict[float, int | None], float]:
+        """The reader, their verdicts and the seconds they have reviewed."""
+        session = self._bench.session
+        verdicts = {mark.onset: mark.score for mark in session.marks if mark.kind == IED}
+        return session.reader, verdicts, sum(stop - start for start, stop in session.reviewed)
+
+    def _note_taught(self) -> None:
+        self._taught = self._teaching()
+
+    def _news(self) -> float:
+        """How many scores were given, changed or taken back since the last lesson."""
+        (reader, now, seconds), (teacher, then, before) = self._teaching(), self._taught
+        if reader != teacher:
+            self._note_taught()
+            return 0
+        changed = {onset for onset, _ in now.items() ^ then.items()}
+        return len(changed) + abs(seconds - before) / _SECONDS_A_SCORE
+
+    def _check_soon(self) -> None:
+        if self._keep:
+            self._check.start(0)
 
     def _learn_again(self) -> None:
-        bench = self._bench
-        if not (self.keep_learning and self._lesson and self._lesson[0] in bench.session.runs):
+        bench, session, run = self._bench, self._bench.session, self._lane()
+        if not self._keep or run is None:
             return
-        identity, choice = self._lesson
-        busy = any(job.key in (_KEY, identity) for job in bench.jobs.running)
-        if busy or len(self._verdicts() - self._learned_from) < SCORES_BETWEEN_LESSONS:
+        lesson = session.value(self._lesson_key())
+        channels = [index for index in run.inputs if not session.recording.channels[index].bad]
+        busy = any(job.key in (_KEY, run.id) for job in bench.jobs.running)
+        if busy or not channels or session.reader not in lesson["readers"]:
             return
+        if self._news() < SCORES_BETWEEN_LESSONS:
+            return
+        detector = detector_class(run.detector)(**run.settings)
 
         def learned(model: Model) -> None:
-            if run := bench.session.runs.get(identity):
-                bench.runner.renew(run, choice.detector, model)
+            if current := session.runs.get(run.id):
+                bench.runner.renew(current, detector, model)
+                if not session.blind:
+                    bench.window.tell(f"{run.title} learned again. {model.facts['summary']}")
 
-        bench.jobs.start("Learning from new scores", self._training(choice), learned, key=_KEY)
+        def leave(error: Exception) -> None:
+            bench.window.tell(f"{run.title} stays as it was. {sentence_for(error, title)}")
+
+        title = "Learning from new scores"
+        training = self._training(Choice(detector, channels, lesson["readers"], lesson["others"]))
+        bench.jobs.start(title, training, learned, failed=leave, key=_KEY)
