@@ -86,21 +86,22 @@ def _frame_rank(space: str) -> int:
     )
 
 
-def _rows_by_channel(table: Table, channels: Sequence[Channel]) -> dict[int, dict[str, str]]:
+def _rows_by_channel(table: Table, channels: Sequence[Channel]) -> dict[int, int]:
     rows, names = table.records(), ChannelNames(channels)
     if "name" not in map(str.lower, table.header):
         raise SharpwaveError(f"{table.path.name} has no column “name”.")
-    found: dict[int, dict[str, str]] = {}
-    for row in rows:
+    found: dict[int, int] = {}
+    for place, row in enumerate(rows):
         if free := [index for index in names.indices(row["name"]) if index not in found]:
-            found[free[0]] = row
+            found[free[0]] = place
     if rows and not found:
         raise SharpwaveError(f"{table.path.name} names no channel of this recording.")
     return found
 
 
 def _apply_channels(recording: StoredRecording, table: Table) -> None:
-    channels, rows = list(recording.channels), _rows_by_channel(table, recording.channels)
+    channels, records = list(recording.channels), table.records()
+    rows = {index: records[place] for index, place in _rows_by_channel(table, channels).items()}
     for index, row in rows.items():
         channel, stated = channels[index], row.get("type", "").upper()
         if stated and channel.unit not in ("T", "T/m"):  # MEG files know their own sensors
@@ -117,9 +118,17 @@ def _apply_channels(recording: StoredRecording, table: Table) -> None:
 
 
 def _apply_electrodes(recording: StoredRecording, table: Table) -> None:
-    rows = _rows_by_channel(table, recording.channels)
-    rows = {index: row for index, row in rows.items() if all(map(row.get, "xyz"))}
-    points = np.array([[number(row[axis]) for axis in "xyz"] for row in rows.values()])
+    if absent := [axis for axis in "xyz" if axis not in map(str.lower, table.header)]:
+        raise SharpwaveError(f"{table.path.name} has no column “{absent[0]}”.")
+    stated = []
+    for place, row in enumerate(table.records()):
+        try:
+            stated.append([number(row[axis]) for axis in "xyz" if row[axis]])
+        except ValueError as error:
+            raise table.fault(place, str(error)) from None
+    places = _rows_by_channel(table, recording.channels).items()
+    rows = {index: stated[place] for index, place in places if len(stated[place]) == 3}
+    points = np.array(list(rows.values()))
     if not points.any():
         return
     system = table.path.with_name(table.path.name.replace("electrodes.tsv", "coordsystem.json"))

@@ -39,7 +39,7 @@ class Marker(NamedTuple):
 
 def read_markers(path: Path) -> list[Marker]:
     sections = read_sections(path)
-    if not re.match(r"Brain ?Vision.*Marker", "".join(sections[""]), re.IGNORECASE):
+    if not re.match(r"Brain\s?Vision.*Marker", "".join(sections[""]), re.IGNORECASE):
         raise SharpwaveError(f"{path.name} is not a BrainVision marker file.")
     markers = []
     for line in sections["marker infos"]:

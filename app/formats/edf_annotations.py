@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from math import ceil
 from typing import BinaryIO
 
@@ -86,14 +87,14 @@ def _entries(block: bytes) -> Iterator[tuple[float, float, bytes]]:
 
 
 def annotation_records(
-    notes: Iterable[Annotation], onsets: Floats, origin: float, width: int
+    notes: Iterable[Annotation], onsets: Floats, start: datetime | None, width: int
 ) -> Array:
     """The bytes of the annotation signal for each record: its onset, then whole annotations."""
 
     def digits(seconds: float) -> str:
         return f"{seconds:+.9f}".rstrip("0").rstrip(".")
 
-    lists = []
+    origin, lists = start.microsecond / 1e6 if start else 0.0, []
     for note in sorted(notes, key=lambda note: note.onset):
         length = f"\x15{digits(note.duration)[1:]}" if note.duration > 0 else ""
         text = re.sub("[\0\x14\x15]", " ", note.text)

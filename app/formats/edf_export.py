@@ -14,7 +14,13 @@ from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore, part
 from sharpwave.algorithms.signals.events import Mark, subtract_spans
 from sharpwave.algorithms.signals.labels import describe_channel, short_label
-from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Channel, Recording, highest_rate
+from sharpwave.algorithms.signals.recording import (
+    BRAIN_KINDS,
+    Annotation,
+    Channel,
+    Recording,
+    highest_rate,
+)
 from sharpwave.app.formats.channels import listed
 from sharpwave.app.formats.disk import replacing
 from sharpwave.app.formats.edf_annotations import annotation_records
@@ -64,9 +70,8 @@ def write_recording(
     if not overwrite:
         check_not_precious(path)
     records, start = _records(recording), recording.start_time
-    fraction = start.microsecond / 1e6 if start else 0.0
     notes = annotation_records(
-        [*recording.annotations, *map(to_annotation, marks)], records.onsets, fraction, width
+        [*recording.annotations, *map(to_annotation, marks)], records.onsets, start, width
     )
     with replacing(path) as scratch, scratch.open("wb") as file:
         low, high = _ranges(recording, records, part(progress, 0, 0.4))
@@ -76,9 +81,7 @@ def write_recording(
             (_label(channel), "", _unit(channel)[0], _field(a), _field(b), -top, top - 1, "", n)
             for channel, a, b, n in zip(recording.channels, low, high, records.counts, strict=True)
         ]
-        name = f"{path.suffix[1:].upper()} Annotations"
-        rows.append((name, "", "", "-1", "1", -top, top - 1, "", notes.shape[1] // width))
-        file.write(_header(width, start, simulated, records, rows))
+        file.write(_header(width, start, simulated, records, rows, notes.shape[1]))
         done = 0
         for signals in _blocks(recording, records, part(progress, 0.4, 1)):
             scaled = zip(signals, low, steps, strict=True)
@@ -96,6 +99,14 @@ def write_recording(
     advice = "; BDF+ keeps 256 times the detail" if width == 2 else ""
     warning = "The range of {} is so wide that its steps exceed 1 µV{}."
     return [warning.format(listed(coarse), advice)] if coarse else []
+
+
+def write_edf_annotations(path: Path, notes: Iterable[Annotation], start: datetime | None) -> None:
+    """Write an EDF+ file without a signal: one record, of no length."""
+    records = _Records(0, [], [(0, 1)])
+    lists = annotation_records(notes, records.onsets, start, 2)
+    with replacing(path) as scratch:
+        scratch.write_bytes(_header(2, start, False, records, [], lists.size) + lists.tobytes())
 
 
 def _records(recording: Recording) -> _Records:
@@ -182,10 +193,14 @@ def _header(
     start: datetime | None,
     simulated: bool,
     records: _Records,
-    rows: Sequence[Sequence[object]],
+    signals: Sequence[Sequence[object]],
+    annotation_bytes: int,
 ) -> bytes:
+    name, top = "EDF" if width == 2 else "BDF", 2 ** (8 * width - 1)
+    notes = (f"{name} Annotations", "", "", -1, 1, -top, top - 1, "", annotation_bytes // width)
+    rows = [*signals, notes]
     date, short = "X", "01.01.85"
-    if start:
+    if start and 1985 <= start.year <= 2084:
         date = f"{start.day:02}-{_MONTHS[3 * start.month - 3 : 3 * start.month]}-{start.year:04}"
         short = f"{start:%d.%m.%y}"
     fields: list[tuple[object, int]] = [
@@ -194,7 +209,7 @@ def _header(
         (short, 8),
         (f"{start:%H.%M.%S}" if start else "00.00.00", 8),
         (256 * (len(rows) + 1), 8),
-        (f"{'EB'[width - 2]}DF+{'D' if len(records.runs) > 1 else 'C'}", 44),
+        (f"{name}+{'D' if len(records.runs) > 1 else 'C'}", 44),
         (sum(count for _, count in records.runs), 8),
         (_field(records.seconds), 8),
         (len(rows), 4),

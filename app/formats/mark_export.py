@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import IED, REJECTED, Event, Mark
 from sharpwave.algorithms.signals.recording import Annotation, Recording
 from sharpwave.app.formats.disk import first_bytes, replacing
+from sharpwave.app.formats.edf_export import write_edf_annotations
 from sharpwave.app.formats.mark_text import REJECTED_TYPE, to_annotation
 from sharpwave.app.formats.marker_files import EXACT_TIMES
 from sharpwave.app.formats.mne_raw import quiet_mne
@@ -129,7 +129,7 @@ def _write_table(
 def _write_annotations(path: Path, marks: Sequence[Mark], recording: Recording) -> None:
     ending = path.suffix.lower()
     if ending == ".edf":
-        _write_edf(path, [to_annotation(mark) for mark in marks], recording.start_time)
+        write_edf_annotations(path, [to_annotation(mark) for mark in marks], recording.start_time)
     elif ending == ".txt":
         # MNE's text format has no quoting and no encoding.
         notes = [to_annotation(mark, r"[,#]|[^\x00-\x7e]") for mark in marks]
@@ -138,21 +138,7 @@ def _write_annotations(path: Path, marks: Sequence[Mark], recording: Recording) 
         with replacing(path) as scratch:
             scratch.write_text("\n".join(lines) + "\n", encoding="ascii")
     else:
-        _write_fif(path, [to_annotation(mark, r"[{]|[^\x00-\x7e]") for mark in marks])
-
-
-def _write_edf(path: Path, notes: Sequence[Annotation], start: datetime | None) -> None:
-    import edfio
-
-    dated = start is not None and 1985 <= start.year <= 2084
-    edf = edfio.Edf(
-        [],
-        recording=edfio.Recording(startdate=start.date() if start and dated else None),
-        starttime=start.time() if start else None,
-        annotations=[edfio.EdfAnnotation(a.onset, a.duration or None, a.text) for a in notes],
-    )
-    with replacing(path) as scratch:
-        edf.write(scratch)
+        _write_fif(path, [to_annotation(mark, r"[^\x00-\x7e]") for mark in marks])
 
 
 def _write_fif(path: Path, notes: Sequence[Annotation]) -> None:

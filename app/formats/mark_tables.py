@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import NOTE, REJECTED, SEIZURE, Mark
@@ -43,7 +44,7 @@ _BACKGROUND = ("bckg", "background")
 
 def _plain(heading: str) -> str:
     """A heading without its unit, letter case or punctuation."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|[_/.:*-]", " ", heading).lower().strip()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|[_/.:*-]", " ", normalize("NFKC", heading)).lower().strip()
     return " ".join((_UNIT.sub("", text).strip() or text).split())
 
 

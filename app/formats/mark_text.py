@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import lru_cache
+from unicodedata import normalize
 from urllib.parse import quote, unquote
 
 from sharpwave.algorithms.signals.events import ARTEFACT, IED, NOTE, REJECTED, SEIZURE, Mark
@@ -38,7 +39,7 @@ def meaning(label: str) -> str | None:
     """The kind of mark that a label names, `REJECTED_TYPE`, or None if it is only text."""
     if label.lower() in KINDS:
         return label.lower()
-    text = re.sub(r"^(comment|annotation|stimulus)/", "", label.lower())
+    text = re.sub(r"^(comment|annotation|stimulus)/", "", normalize("NFKC", label).lower())
     words = " ".join(_PLACE.sub(" ", re.sub(r"[-_/,.:()&]", " ", text)).split())
     return next((kind for kind, known in _MEANINGS.items() if re.fullmatch(known, words)), None)
 
@@ -58,7 +59,7 @@ def to_annotation(mark: Mark, unsafe: str = "") -> Annotation:
 
     def escaped(text: str, more: str = "") -> str:
         pattern = "|".join(
-            filter(None, (r"[|\x00-\x1f\x85\u2028\u2029]|%(?=[0-9A-Fa-f]{2})", unsafe, more))
+            filter(None, (r"[|{\x00-\x1f\x85\u2028\u2029]|%(?=[0-9A-Fa-f]{2})", unsafe, more))
         )
         return re.sub(pattern, lambda match: quote(match[0], safe=""), text.strip())
 

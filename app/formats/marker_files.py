@@ -103,11 +103,12 @@ def read_anywave_marks(path: Path, recording: Recording) -> list[Labelled]:
 
 
 def is_mne_text(path: Path) -> bool:
-    return read_text(path).lstrip().startswith("# MNE-Annotations")
+    return bool(re.match(r"\s*#\sMNE-Annotations", read_text(path)))
 
 
 def read_mne_text_marks(path: Path, recording: Recording) -> list[Labelled]:
-    text, names, marks = read_text(path), ChannelNames(recording.channels), []
+    text = re.sub(r"\r\n?", "\n", read_text(path).replace("\xa0", " "))
+    names, marks = ChannelNames(recording.channels), []
     with parsing(path, "MNE annotations"):
         stated = re.search(r"^# orig_time : (.+)", text, re.MULTILINE)
         lead = _mne_lead(

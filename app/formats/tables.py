@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from unicodedata import normalize
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.formats.disk import first_bytes
@@ -16,6 +17,7 @@ from sharpwave.app.formats.text import read_text
 _DELIMITERS = "\t;,| "
 _MISSING = ("n/a", "na", "#n/a", "nan", "none", "null", "-")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
+_COMMENT = re.compile(r"#(?!N/?[AV]$|[A-Z/0]+[!?]$|#+$)", re.IGNORECASE)  # not #REF! and its like
 _FORMULA = ("=", "+", "-", "@", "'")
 _LINES_ABOVE = 60
 
@@ -63,7 +65,7 @@ def read_table(path: Path, is_key: Callable[[str], bool]) -> Table:
     body = [
         (line, cells)
         for line, cells in records[start + named :]
-        if not re.match("#(?![Nn]/[Aa])", cells[0]) and cells != records[start][1] * named
+        if not _COMMENT.match(cells[0]) and cells != records[start][1] * named
     ]
     width = len(header) or max((len(cells) for _, cells in body), default=0)
     if width > 1024:
@@ -98,7 +100,7 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _all_records(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
     """Every row. A quotation mark that is never closed would silently swallow those after it."""
-    end, records = "end of the table", list[tuple[int, list[str]]]()
+    end, records = "\uffff", list[tuple[int, list[str]]]()
     with suppress(csv.Error):
         records.extend(_records(f"{text}\n{end}", delimiter))
         if records.pop()[1] == [end]:
@@ -137,7 +139,7 @@ def _layout(text: str, is_key: Callable[[str], bool]) -> tuple[str, int, bool]:
 
 
 def _looks_timed(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?\.?\d[\d.,:/\sTeE+-]*(s|[AaPp][Mm])?", cell))
+    return bool(re.fullmatch(r"[-+]?\.?\d[\d.,:/\sTeE+-]*(m?s|sec|min|[AaPp][Mm])?", cell))
 
 
 def _unique(names: list[str]) -> list[str]:
@@ -159,7 +161,8 @@ def _needs_guard(text: str) -> bool:
 
 def number(cell: str, decimal: str = "") -> float:
     """A number in any common spelling. `decimal` is its decimal mark; by default, its last mark."""
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", cell.lstrip("'")).replace("−", "-")
+    text = normalize("NFKC", cell).lstrip("'").replace("−", "-")
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", text)
     decimal = decimal or ("," if text.rfind(",") > text.rfind(".") else ".")
     grouping = "." if decimal == "," else ","
     if re.match(rf"[+-]?[1-9]\d{{0,2}}(\{grouping}\d{{3}})+(\{decimal}\d*)?$", text):

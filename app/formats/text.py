@@ -19,8 +19,14 @@ _PUNCTUATION = "’”–—“".encode("cp1252")
 
 
 def guess_encoding(data: bytes) -> str:
-    """UTF-8 where it is valid; else the likeliest of Western, Cyrillic, Japanese and Chinese."""
+    """UTF-8 where it is valid; else the likeliest of Western, Cyrillic and East Asian."""
     if _decodes(data, "utf-8"):
+        return "utf-8"
+    # A few stray bytes do not make UTF-8 something else; other code pages seldom form its pairs.
+    loose = data.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", loose)) >= 2 * loose.count("\ufffd") and not any(
+        _decodes(data, name) for name in ("gb2312", "shift_jis")
+    ):
         return "utf-8"
     high = re.findall(rb"[\x80-\xff]+", data)
     # Two kana or common kanji in a row.
@@ -37,6 +43,10 @@ def guess_encoding(data: bytes) -> str:
     cyrillic = re.fullmatch(rb"[\xc0-\xff\xa8\xb8\xb9]+", joined)
     if cyrillic and sum(byte >= 0xE0 for byte in joined) >= 0.7 * len(joined):
         return "cp1251"
+    # Hangul has only these first bytes; that many Chinese characters would use later ones too.
+    hangul = re.fullmatch(rb"([\xb0-\xc8][\xa1-\xfe]){5,}", joined)
+    if hangul and _decodes(data, "euc_kr"):
+        return "euc_kr"
     return next((name for name in ("gbk", "cp932") if _decodes(data, name)), "cp1252")
 
 
@@ -54,10 +64,8 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Text for any bytes; what the encoding lacks is shown as Latin-1, never dropped."""
-    try:
-        return data.decode(encoding or guess_encoding(data))
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    text = data.decode(encoding or guess_encoding(data), "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), text)
 
 
 def read_text(path: Path) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
+from unicodedata import normalize
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.recording import Recording, highest_rate
@@ -32,6 +33,8 @@ _TIME = re.compile(
     r"(?:(\d{1,4})[:.])?(\d{1,4})[:.](\d\d?(?:[.,]\d{1,12})?)\s*(?:([ap])\.?m\.?)?", re.I
 )
 _DATED = re.compile(r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[T\s,]+(.+?)(?:Z|\+00:?00)?$")
+_MONTH_NAMED = re.compile(r"(\d\d?)[-. ]+([A-Za-z]{3})[a-z]*[-. ]+(\d{4})")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = datetime(1970, 1, 1)
 
 _Reading = Callable[[str], float]
@@ -39,7 +42,9 @@ _Reading = Callable[[str], float]
 
 def stated_unit(heading: str) -> str:
     """The unit that a heading such as "Onset (ms)" names, or ""."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?i)h+:mm\S*|mm:ss\S*", "", heading).lower())
+    words = re.findall(
+        r"[^\W\d_]+", re.sub(r"(?i)h+:mm\S*|mm:ss\S*", "", normalize("NFKC", heading)).lower()
+    )
     found = (
         unit for unit, spelled in _UNIT_WORDS.items() for w in words if re.fullmatch(spelled, w)
     )
@@ -50,7 +55,7 @@ def read_times(
     table: Table, heading: str, recording: Recording, unit: str, *, lengths: bool = False
 ) -> list[float | None]:
     """The seconds in each cell, or None where it is empty. `lengths` are durations, not moments."""
-    cells = table.column(heading)
+    cells = list(map(_plain, table.column(heading)))
     results: dict[str, list[float | None]] = {}
     faults = []
     for name, reading in _readings(table, cells, recording, unit, lengths):
@@ -104,8 +109,17 @@ def _readings(
 
 
 def _scaled(decimal: str, factor: float, cell: str) -> float:
-    bare = re.sub(r"\s*(s|sec)$", "", cell) if factor == 1 else cell
-    return number(bare, decimal) * factor
+    if own := re.fullmatch(r"(.*\d)\s*(s|sec|ms|min)", cell):
+        return number(own[1], decimal) * _SECONDS.get(own[2], 1.0)
+    return number(cell, decimal) * factor
+
+
+def _plain(cell: str) -> str:
+    """In ASCII digits, and with "4 Mar 2020" as "2020-3-4"."""
+    cell = normalize("NFKC", cell)
+    if (named := _MONTH_NAMED.match(cell)) and named[2].lower() in _MONTHS:
+        return f"{named[3]}-{_MONTHS.index(named[2].lower()) + 1}-{named[1]}{cell[named.end() :]}"
+    return cell
 
 
 def _parts(cell: str) -> tuple[float | None, float, float, str]:

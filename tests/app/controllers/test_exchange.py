@@ -1,0 +1,154 @@
+"""Importing and exporting in the window."""
+
+import pytest
+from PyQt6.QtWidgets import QFileDialog
+from support import files
+
+from sharpwave.algorithms.signals.events import Event, Mark
+from sharpwave.app.controllers.exchange import offer_import
+from sharpwave.app.formats import annotation_marks, open_recording, read_events, read_marks
+from sharpwave.widgets.export_dialog import ExportDialog
+from sharpwave.widgets.import_dialog import ImportDialog
+
+TWO_READERS = "onset,score,reader\n1,4,A\n2,3,B\n"
+
+
+@pytest.fixture
+def reader(new_window, tmp_path):
+    lists = files.stamps(range(20), {1: b"+1.5\x14Spike\x14\0+2\x14eyes open\x14\0+3\x14ptx\x14\0"})
+    reader = new_window()
+    reader.open(files.edf(tmp_path / "a.edf", records=20, lists=lists))
+    reader.session.set_reader("A", False)
+    return reader
+
+
+@pytest.fixture
+def offer(reader, tmp_path, monkeypatch):
+    def offer(text):
+        (path := tmp_path / "marks.csv").write_text(text)
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        reader.do("file.import")
+        return reader.dialog(ImportDialog)
+
+    return offer
+
+
+@pytest.fixture
+def export(reader, tmp_path, monkeypatch):
+    def export(command, name, content=None):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
+        reader.do(command)
+        dialog = reader.dialog(ExportDialog)
+        offered = [dialog.content.itemText(index) for index in range(dialog.content.count())]
+        dialog.content.setCurrentText(content or offered[0])
+        reader.click(dialog.confirm)
+        reader.wait()
+        return offered
+
+    return export
+
+
+def choose(reader, box, text):
+    assert box.findText(text) >= 0
+    box.setCurrentText(text)
+    reader.wait()
+
+
+def test_reassign_columns_unit_and_reader_then_undo_in_one_step(reader, offer):
+    dialog = offer("When;Sure;Time\n1500;4;late\n2500;2;later\n")
+    assert "row 2: “late” is not a number" in dialog.outcome.text()
+    assert not dialog.confirm.isEnabled()
+    choose(reader, dialog.role_boxes[0], "Onset")
+    choose(reader, dialog.role_boxes[1], "Score")
+    assert dialog.role_boxes[2].currentText() == "Not used"
+    assert "outside the recording" in dialog.outcome.text()
+    choose(reader, dialog.unit, "Milliseconds")
+    assert "2 IEDs, from 23:59:31.500" in dialog.outcome.text()
+    dialog.name.setText("B")
+    reader.click(dialog.confirm)
+    marks = [Mark(1.5, score=4, reader="B"), Mark(2.5, score=2, reader="B")]
+    assert reader.session.review.all_marks() == marks
+    reader.do("edit.undo")
+    assert reader.session.review.all_marks() == []
+
+
+def test_a_change_cannot_be_confirmed_before_it_is_understood(reader, offer):
+    dialog = offer("onset\n1\n")
+    assert dialog.confirm.isEnabled()
+    dialog.unit.setCurrentText("Milliseconds")
+    assert not dialog.confirm.isEnabled()
+
+
+def test_the_recordings_annotations_become_marks_as_the_reader_says(reader):
+    reader.do("file.annotations")
+    dialog = reader.dialog(ImportDialog)
+    boxes = {
+        dialog.labels.item(row, 0).text(): dialog.labels.cellWidget(row, 2) for row in range(3)
+    }
+    choose(reader, boxes["eyes open"], "Leave out")
+    choose(reader, boxes["ptx"], "IED")
+    reader.click(dialog.confirm)
+    assert [(mark.onset, mark.kind) for mark in reader.session.marks] == [(1.5, "ied"), (3, "ied")]
+
+
+def test_detections_come_in_as_a_run_and_go_out_again(reader, offer, export, tmp_path):
+    reader.click(offer("onset,confidence,detector\n1,0.9,net\n2,0.1,net\n").confirm)
+    (run,) = reader.session.runs.values()
+    assert (run.title, len(run.events), len(reader.session.marks)) == ("net", 2, 0)
+    assert export("file.export_run", "out.tsv") == ["net (1 event)"]
+    assert read_events(tmp_path / "out.tsv", reader.session.recording) == [Event(1, confidence=0.9)]
+
+
+def test_a_dropped_table_is_imported_and_a_recording_is_not(reader, tmp_path):
+    (table := tmp_path / "marks.csv").write_text(TWO_READERS)
+    assert not offer_import(reader.bench, reader.session.path)
+    assert not offer_import(
+        reader.bench, files.brainvision(tmp_path / "b.vhdr").with_suffix(".vmrk")
+    )
+    reader.open(table)
+    dialog = reader.dialog(ImportDialog)
+    assert "2 readers: A, B" in dialog.outcome.text()
+    reader.do("file.close")
+    assert not dialog.isVisible()
+    reader.open(table)
+    assert "open the recording first" in reader.said
+
+
+def test_a_file_that_is_no_table_is_a_sentence(reader, tmp_path):
+    (path := tmp_path / "marks.xlsx").write_bytes(b"PK\3\4")
+    offer_import(reader.bench, path)
+    reader.wait()
+    assert "save its sheet as CSV" in reader.said
+
+
+def test_export_all_readers_and_the_ending_is_added(reader, offer, export, tmp_path):
+    reader.click(offer(TWO_READERS).confirm)
+    export("file.export", "out", "All readers (2 marks)")
+    read = read_marks(tmp_path / "out.tsv", reader.session.recording)
+    assert read == reader.session.review.all_marks()
+    export("file.export", "out")
+    assert "out.tsv exists" in reader.said
+
+
+def test_blind_mode_shows_and_exports_no_other_readers_score(reader, offer, export):
+    reader.session.set_reader("A", True)
+    dialog = offer(TWO_READERS)
+    assert dialog.cells.item(2, 1).text() == "hidden"
+    reader.click(dialog.confirm)
+    assert export("file.export", "out.csv") == ["Reader A (1 mark)"]
+
+
+def test_the_recording_goes_out_with_its_marks_but_not_over_itself(reader, offer, export, tmp_path):
+    reader.click(offer(TWO_READERS).confirm)
+    export("file.export_recording", "b.edf")
+    assert Mark(1, score=4, reader="A") in annotation_marks(open_recording(tmp_path / "b.edf"))
+    export("file.export_recording", "a.edf")
+    assert "a.edf is a recording and is not written over" in reader.said
+
+
+@pytest.mark.parametrize("command", ["file.export", "file.export_run"])
+def test_with_nothing_to_export_it_says_what_to_do(reader, command):
+    told = []
+    reader.window.told.connect(told.append)
+    reader.do(command)
+    assert "to export yet" in told[0]
