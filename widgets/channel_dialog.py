@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QCursor
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QGridLayout,
@@ -45,9 +46,11 @@ class _List(QWidget):
             self._show(row)
         if self._items:
             self.tree.setCurrentItem(self._items[0])
+        self.tree.itemDoubleClicked.connect(self._edit)
+        self._menus: list[QMenu] = []
         buttons = QHBoxLayout()
         for column, (name, options) in enumerate(columns.items()):
-            menu = QMenu(self)
+            self._menus.append(menu := QMenu(self))
             for value, text in options.items():
                 menu.addAction(text, partial(self.set_selected, column, value))
             button = QPushButton(name)
@@ -65,6 +68,15 @@ class _List(QWidget):
                 self.values[row][column] = value
                 self._show(row)
         self.tree.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _edit(self, item: QTreeWidgetItem, position: int) -> None:
+        """Switch a cell that has two values; offer the others' values."""
+        column = max(position - 1, 0)
+        if len(options := self._options[column]) == 2:
+            present = self.values[self.tree.indexOfTopLevelItem(item)][column]
+            self.set_selected(column, next(value for value in options if value != present))
+        else:
+            self._menus[column].popup(QCursor.pos())
 
     def _show(self, row: int) -> None:
         for column, (options, value) in enumerate(
@@ -106,16 +118,19 @@ class ChannelDialog(Dialog):
         grid.addWidget(plain_label("Visibility and gain change only the display."), 0, 1)
         grid.addWidget(self.stored, 1, 0)
         grid.addWidget(self.displayed, 1, 1)
+        hint = "Double-click a cell, or select several lines and use the buttons."
+        grid.addWidget(plain_label(hint, muted=True), 2, 0, 1, 2)
         self.body.addLayout(grid)
         self.stored.tree.setFocus()
 
-    def corrections(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        for index, (channel, values) in enumerate(
-            zip(self._channels, self.stored.values, strict=True)
-        ):
-            named = zip(("kind", "bad"), values, strict=True)
-            if changes := {name: value for name, value in named if value != getattr(channel, name)}:
-                yield index, changes
+    def corrections(self) -> Iterator[tuple[list[int], dict[str, Any]]]:
+        """Each change, with all the channels that it was made to."""
+        changed: dict[tuple[str, Any], list[int]] = {}
+        for index, values in enumerate(self.stored.values):
+            for name, value in zip(("kind", "bad"), values, strict=True):
+                if value != getattr(self._channels[index], name):
+                    changed.setdefault((name, value), []).append(index)
+        return ((indices, {name: value}) for (name, value), indices in changed.items())
 
     def rows(self) -> Iterator[tuple[str, bool, float]]:
         """Each row's label, whether it is shown, and its gain."""

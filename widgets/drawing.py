@@ -54,7 +54,7 @@ def draw_curves(
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     missing = np.isnan(rows)
-    for row, broken in enumerate(missing.any(axis=1).tolist()):
+    for row, broken in enumerate(np.ravel(missing.any(axis=1)).tolist()):
         pen.setColor(colours[row])
         painter.setPen(pen)
         for first, last in runs(~missing[row]) if broken else [(0, len(x))]:
@@ -65,9 +65,9 @@ def draw_curves(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
-def hairline(painter: QPainter, colour: QColor) -> QPen:
+def hairline(painter: QPainter, colour: QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
     """One pixel of a screen wide. On paper the printer's own pixel would be too fine to see."""
-    return QPen(colour, 0 if is_raster(painter) else 0.6)
+    return QPen(colour, 0 if is_raster(painter) else 0.6, style)
 
 
 def is_raster(painter: QPainter) -> bool:

@@ -23,13 +23,15 @@ class Markers:
     def __init__(self, layout: PageLayout, start: float, lanes: Sequence[Lane]) -> None:
         self._layout, self._start = layout, start
         self._fills: list[tuple[QColor, list[QRectF]]] = []
+        self._tints: list[tuple[QColor, list[QRectF]]] = []
         self._texts: list[tuple[QRectF, str, QColor]] = []
         for position, lane in enumerate(lanes[: layout.lane_count]):
             self._add(lane, RULER + position * layout.lane_height)
 
-    def paint(self, painter: QPainter) -> None:
+    def paint(self, painter: QPainter, tinting: bool) -> None:
+        """The lanes and, if `tinting`, the rows that each marker involves."""
         painter.setPen(Qt.PenStyle.NoPen)
-        for colour, boxes in self._fills:
+        for colour, boxes in self._tints * tinting + self._fills:
             painter.setBrush(colour)
             painter.drawRects(*boxes)
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -75,13 +77,9 @@ class Markers:
             if label and height >= 5 and following - left > 7:
                 box = QRectF(left, top, following - left, layout.lane_height)
                 self._texts.append((box, label, muted if rejected else colour))
-        fills = [
-            (faded(colour, 0.09), shades),
-            (faded(colour, 0.16), highlights),
-            (faded(colour, 0.22), bars),
-            (colour, ticks),
-            (muted, faint),
-        ]
+        tints = [(faded(colour, 0.09), shades), (faded(colour, 0.16), highlights)]
+        fills = [(faded(colour, 0.22), bars), (colour, ticks), (muted, faint)]
+        self._tints += [tint for tint in tints if tint[1]]
         self._fills += [fill for fill in fills if fill[1]]
 
 

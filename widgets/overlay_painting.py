@@ -13,7 +13,7 @@ from sharpwave.algorithms.signals.filters import Signal
 from sharpwave.algorithms.signals.pages import thin
 from sharpwave.algorithms.signals.recording import Span
 from sharpwave.algorithms.signals.traces import derive
-from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_tag, draw_text
+from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_tag, draw_text, hairline
 from sharpwave.widgets.markers import HIGHLIGHT_SECONDS, Markers, band, involved_rows, is_span
 from sharpwave.widgets.overlays import Lane, Patch, Row
 from sharpwave.widgets.page_layout import RULER, SCALE_MARGIN, PageLayout
@@ -27,6 +27,7 @@ class Overlays:
     reviewed: Sequence[Span] = ()
     patches: Sequence[Patch] = ()
     rows: Sequence[Row] = ()
+    highlights: bool = True
 
 
 def paint_overlays(
@@ -46,7 +47,7 @@ def paint_overlays(
     for low, high in overlays.reviewed:
         if high > start and low < start + layout.seconds:
             painter.fillRect(band(layout, start, low, high, RULER - 3, 3), layout.colours.good)
-    (markers or Markers(layout, start, lanes)).paint(painter)
+    (markers or Markers(layout, start, lanes)).paint(painter, overlays.highlights)
     if overlays.selected is not None:
         _paint_selection(painter, layout, start, overlays.selected)
     painter.setClipRect(layout.plot)
@@ -75,7 +76,7 @@ def _paint_selection(
         return
     column = band(layout, start, low, high, RULER, plot.bottom() - RULER)
     painter.fillRect(column, faded(accent, 0.08))
-    painter.setPen(QPen(faded(accent, 0.45), 0))
+    painter.setPen(hairline(painter, faded(accent, 0.45)))
     painter.drawRect(column)
     painter.setPen(QPen(accent, 1))
     for y, extent in involved_rows(layout, selected.channels):
@@ -129,7 +130,7 @@ def _paint_row(painter: QPainter, layout: PageLayout, start: float, row: Row, to
     colour = colours.colour(row.colour)
     low, high = row.limits
     factor = (height - 6) / ((high - low) or 1)
-    painter.setPen(QPen(colours.grid, 0))
+    painter.setPen(hairline(painter, colours.grid))
     painter.drawLine(QLineF(0, top, layout.width, top))
     painter.setFont(layout.font(min(11, max(height - 2, 7))))
     draw_text(painter, QRectF(2, top, layout.gutter - 9, height), row.title, colour, RIGHT)
@@ -144,7 +145,7 @@ def _paint_row(painter: QPainter, layout: PageLayout, start: float, row: Row, to
             )
     if row.threshold is not None and low <= row.threshold <= high:
         level = top + 3 + (high - row.threshold) * factor
-        painter.setPen(QPen(colours.muted, 0, Qt.PenStyle.DashLine))
+        painter.setPen(hairline(painter, colours.muted, Qt.PenStyle.DashLine))
         painter.drawLine(QLineF(plot.left(), level, plot.right(), level))
     signal = Signal(row.start, row.rate, row.data).between(start, start + layout.seconds)
     if len(signal.data):

@@ -88,7 +88,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Rate:
-    """A curve in the overview strip: events a minute, in equal bins over the whole recording."""
+    """A band of the overview strip: events a minute, in equal bins over the whole recording."""
 
     title: str
     values: Floats

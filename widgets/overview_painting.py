@@ -15,12 +15,13 @@ from sharpwave.algorithms.signals.events import IED
 from sharpwave.algorithms.signals.filters import Signal
 from sharpwave.algorithms.signals.pages import extremes, thin
 from sharpwave.algorithms.signals.recording import Span
-from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_text
+from sharpwave.widgets.drawing import RIGHT, draw_curve, draw_text, polygon
 from sharpwave.widgets.overlays import Lane, Rate, Row
 from sharpwave.widgets.page_layout import SCALE_MARGIN
 from sharpwave.widgets.theme import faded, theme
 
 CLOCK_HEIGHT = 16
+_RATES_HEIGHT = 60
 _TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400)
 _HEAT = [(10, 12, 40), (48, 52, 140), (30, 140, 150), (130, 205, 90), (255, 235, 70)]
 
@@ -77,8 +78,10 @@ def paint_strip(painter: QPainter, strip: Strip, width: float) -> None:
 
 def _bands(strip: Strip) -> list[_Band]:
     bands: list[_Band] = [("Events", 24, partial(_paint_events, strip))]
-    if strip.rates:
-        bands.append(("Rate a minute", 34, partial(_paint_rates, strip.rates)))
+    rates = [rate for rate in strip.rates if len(rate.values)]
+    most = max((float(np.nan_to_num(rate.values).max()) for rate in rates), default=0) or 1
+    height = max(min(_RATES_HEIGHT // max(len(rates), 1), 24), 12)
+    bands += [(rate.title, height, partial(_paint_rate, rate, most)) for rate in rates]
     bands += [(trend.title, 24, partial(_paint_trend, strip, trend)) for trend in strip.trends]
     if strip.spectrogram:
         power, low, high = strip.spectrogram
@@ -105,25 +108,19 @@ def _paint_events(strip: Strip, painter: QPainter, box: QRectF) -> None:
                 painter.fillRect(strip.part(spans, onset, onset + lane.durations[index]), colour)
 
 
-def _paint_rates(series: Sequence[Rate], painter: QPainter, box: QRectF) -> str:
-    rates = [rate for rate in series if len(rate.values)]
-    most = max((float(np.nan_to_num(rate.values).max()) for rate in rates), default=0) or 1
-    for rate in rates:
-        columns = min(len(rate.values), int(box.width()))
-        values = extremes(rate.values, np.arange(columns + 1) * len(rate.values) // columns)[1]
-        x = np.repeat(np.linspace(box.left(), box.right(), len(values) + 1), 2)[1:-1]
-        y = box.bottom() - 1 - (box.height() - 2) * np.repeat(values, 2) / most
-        draw_curve(painter, x, y, theme().colour(rate.colour), 1.4)
-    left = box.left() + 4
-    for rate in rates:
-        width = min(painter.fontMetrics().horizontalAdvance(rate.title) + 4, 140)
-        plate = QRectF(left, box.top(), width, 12)
-        if plate.right() > box.right():
-            break
-        painter.fillRect(plate, faded(theme().background, 0.8))
-        draw_text(painter, plate, rate.title, theme().colour(rate.colour))
-        left += width + 8
-    return f"{most:.3g}"
+def _paint_rate(rate: Rate, most: float, painter: QPainter, box: QRectF) -> str:
+    """On the scale that all the rates share, with its own highest value in the margin."""
+    known = np.nan_to_num(rate.values)
+    columns = min(len(known), int(box.width()))
+    values = extremes(known, np.arange(columns + 1) * len(known) // columns)[1]
+    x = np.repeat(np.linspace(box.left(), box.right(), columns + 1), 2)
+    heights = np.where(values > 0, np.maximum((box.height() - 1) * values / most, 1), 0)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(faded(theme().colour(rate.colour), 0.8))
+    painter.drawPolygon(polygon(x, box.bottom() - np.pad(np.repeat(heights, 2), 1)))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    peak = float(values.max())
+    return f"{peak:.0f}/min" if peak >= 1 else f"{60 * peak:.0f}/h"
 
 
 def _paint_trend(strip: Strip, trend: Row, painter: QPainter, box: QRectF) -> None:
@@ -147,11 +144,14 @@ def _paint_spectrogram(power: Floats, painter: QPainter, box: QRectF) -> None:
     power = power[::-1]
     if not (known := np.isfinite(power)).any():
         return
-    levels = np.linspace(*np.percentile(power[known], [3, 99.5]), len(_HEAT))
+    low, high = np.percentile(power[known], [3, 99.5])
+    levels = np.linspace(low, high, len(_HEAT))
     planes = [np.interp(np.where(known, power, 0), levels, part) for part in np.transpose(_HEAT)]
     pixels = np.stack([*planes, 255 * known], axis=-1).astype(np.uint8).tobytes()
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-    painter.drawImage(box, QImage(pixels, *power.shape[::-1], QImage.Format.Format_RGBA8888))
+    painter.drawImage(
+        box, QImage(pixels, power.shape[1], len(power), QImage.Format.Format_RGBA8888)
+    )
 
 
 def _paint_reviewed(strip: Strip, painter: QPainter, box: QRectF) -> str:

@@ -43,6 +43,8 @@ class PageLayout:
     clock: Clock
     gaps: Sequence[Span]
     duration: float
+    pen_limit: float = 0
+    """The rows that a trace may swing to either side; 0 is no limit."""
 
     @cached_property
     def lane_height(self) -> float:
@@ -104,8 +106,10 @@ class PageLayout:
                 values,
             )
         y = values * factors
+        reach = self.pen_limit * self.spacing or 4 * self.height
+        np.clip(y, -reach, reach, out=y)
         y += self.baselines[list(rows), None].astype(np.float32)
-        return np.clip(y, -4 * self.height, 5 * self.height, out=y)
+        return y
 
     @cached_property
     def _factors(self) -> Floats:

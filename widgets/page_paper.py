@@ -1,12 +1,13 @@
 """What lies under the traces: the grid, labels and scale bars, the clock, and what is missing."""
 
 from itertools import groupby
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QBrush, QColor, QPainter
 
+from sharpwave.algorithms.signals.dropouts import runs
 from sharpwave.algorithms.signals.pages import Page
 from sharpwave.algorithms.signals.recording import MEG_KINDS
 from sharpwave.algorithms.signals.scales import display_unit
@@ -35,10 +36,7 @@ def paint_times(painter: QPainter, layout: PageLayout, page: Page) -> None:
     """The part of the paper that differs from page to page."""
     _paint_ruler(painter, layout, page.start)
     _paint_absences(painter, layout, page)
-    for rows, signal in page.blocks:
-        for position in np.flatnonzero(np.isnan(signal.data[:, 0])).tolist():
-            if np.isnan(signal.data[position]).all():
-                _paint_silence(painter, layout, page, rows[position])
+    _paint_silences(painter, layout, page)
 
 
 def trace_colour(trace: Trace, colours: Theme) -> QColor:
@@ -85,8 +83,7 @@ def _paint_ruler(painter: QPainter, layout: PageLayout, start: float) -> None:
 
 def _paint_absences(painter: QPainter, layout: PageLayout, page: Page) -> None:
     colours, plot = layout.colours, layout.plot
-    spans = [(*gap, "Recording paused") for gap in layout.gaps]
-    for low, high, text in [*spans, (layout.duration, page.stop, "End of recording")]:
+    for low, high in [*layout.gaps, (layout.duration, inf)]:
         if high <= max(page.start, low) or low >= page.stop:
             continue
         left, right = (
@@ -95,23 +92,38 @@ def _paint_absences(painter: QPainter, layout: PageLayout, page: Page) -> None:
         box = QRectF(left, plot.top() + 1, right - left, plot.height())
         painter.fillRect(box, colours.panel)
         painter.fillRect(box, QBrush(colours.grid, Qt.BrushStyle.BDiagPattern))
-        if box.width() > 120:
-            painter.setFont(layout.font(12))
+        text = f"Paused until {layout.clock.text(high)}" if high < inf else "End of recording"
+        painter.setFont(layout.font(12))
+        if box.width() > painter.fontMetrics().horizontalAdvance(text):
             draw_text(painter, box, text, colours.muted, CENTRE)
 
 
-def _paint_silence(painter: QPainter, layout: PageLayout, page: Page, row: int) -> None:
-    if any(low <= page.start and high >= page.stop for low, high in layout.gaps):
-        return
-    y, plot = float(layout.baselines[row]), layout.plot
+def _paint_silences(painter: QPainter, layout: PageLayout, page: Page) -> None:
+    """A dotted line wherever a row was recorded but is flat or has no signal."""
     painter.setFont(layout.font(min(11, max(layout.spacing, 7))))
-    draw_text(
-        painter, QRectF(plot.left() + 6, y - 8, 110, 16), "flat or no signal", layout.colours.muted
-    )
-    painter.setPen(QPen(layout.colours.muted, 0, Qt.PenStyle.DotLine))
-    painter.drawLine(
-        QLineF(plot.left() + 110, y, layout.x(min(layout.duration, page.stop) - page.start), y)
-    )
+    for rows, signal in page.blocks:
+        if not (silent := np.isnan(signal.data)).any():
+            continue
+        offsets, slack = signal.times - page.start, 2 / signal.rate
+        for low, high in [(-inf, 0), *layout.gaps, (layout.duration, inf)]:
+            ends = offsets.searchsorted([low - page.start - slack, high - page.start + slack])
+            silent[:, ends[0] : ends[1]] = False
+        x = layout.gutter + np.clip(offsets, 0, layout.seconds) * layout.pixels_per_second
+        for position in np.flatnonzero(silent.any(axis=1)).tolist():
+            y = float(layout.baselines[rows[position]])
+            for first, last in runs(silent[position]):
+                _paint_silence(painter, layout, QLineF(x[first], y, x[last - 1], y))
+
+
+def _paint_silence(painter: QPainter, layout: PageLayout, line: QLineF) -> None:
+    muted = layout.colours.muted
+    if line.dx() > 240:
+        draw_text(
+            painter, QRectF(line.x1() + 6, line.y1() - 8, 104, 16), "flat or no signal", muted
+        )
+        line.setP1(line.p1() + QPointF(110, 0))
+    painter.setPen(hairline(painter, muted, Qt.PenStyle.DotLine))
+    painter.drawLine(line)
 
 
 def _paint_labels(painter: QPainter, layout: PageLayout) -> None:
@@ -124,7 +136,9 @@ def _paint_labels(painter: QPainter, layout: PageLayout) -> None:
             box = QRectF(4, y - layout.spacing * 0.9 - 7, 2 * layout.gutter, 14)
             if layout.spacing > 11 and trace.group:
                 painter.setFont(layout.font(10, bold=True))
-                draw_text(painter, box, trace.group.capitalize(), layout.colours.muted)
+                draw_text(
+                    painter, box, trace.group[0].upper() + trace.group[1:], layout.colours.muted
+                )
                 painter.setFont(layout.font(size))
         if y < free:
             continue

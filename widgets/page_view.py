@@ -51,6 +51,8 @@ class PageView(QWidget):
     def show_frame(self, frame: Frame | None, message: str = "") -> None:
         if self.caliper and not (frame and self.frame and _same_rows(frame, self.frame)):
             self.caliper, self._measuring = None, False
+        if frame is None:
+            self._cursor = None
         self.frame, self._message, self._fresh = frame, message, frame is not None
         self.show_waiting("")
 

@@ -1,5 +1,6 @@
 """Every montage of a recording: scalp, then intracranial, MEG and the other channels."""
 
+import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
@@ -28,8 +29,8 @@ AS_RECORDED = "As recorded"
 Pairs = Sequence[Sequence[str]]
 """A montage of the user's own: (channel, reference) rows; an empty channel starts a new group."""
 
-_LOBES = ("temporal", "frontal", "parietal", "occipital")
-_REGIONS = [f"{side} {lobe}" for lobe in _LOBES for side in ("left", "right")]
+_LOBES = ("temporal", "frontal", "central", "parietal", "occipital")
+_REGIONS = [*(f"{side} {lobe}" for lobe in _LOBES for side in ("left", "right")), "midline"]
 
 
 def list_montages(
@@ -130,14 +131,20 @@ def _by_region(electrodes: Electrodes) -> list[Trace]:
     for index, (x, y) in enumerate(flatten(electrodes.positions)):
         kind = electrodes.channels[index].kind
         if kind in MEG_KINDS:
-            region = _region(x, y) if np.isfinite(x) else "MEG"
+            region = _region(electrodes.channels[index].label, x, y)
             row = electrodes.stored(index, f"{region} {kind}")
-            row = replace(row, side=region.split()[0] if region in _REGIONS else "")
+            row = replace(row, side=region.rpartition(" ")[0])
             rows.append(([*_REGIONS, "MEG"].index(region), kind, row))
     return [row for *_, row in sorted(rows, key=lambda entry: entry[:2])]
 
 
-def _region(x: float, y: float) -> str:
+def _region(label: str, x: float, y: float) -> str:
+    """From a CTF sensor's name, which gives its side and lobe; else from its place."""
+    if named := re.match(r"M([LRZ])([TFCPO])\d\d", label):
+        lobe = next(lobe for lobe in _LOBES if lobe.startswith(named[2].lower()))
+        return {"L": f"left {lobe}", "R": f"right {lobe}", "Z": "midline"}[named[1]]
+    if not np.isfinite(x):
+        return "MEG"
     if abs(x) > 0.62 and -0.6 < y < 0.62:
         lobe = "temporal"
     else:

@@ -12,6 +12,8 @@ from sharpwave.algorithms.signals.recording import Recording, highest_rate
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, Scale
 from sharpwave.algorithms.signals.traces import Trace, derive, present_mean
 
+_MAINS = (50, 60)
+
 
 @dataclass(frozen=True, eq=False)
 class Page:
@@ -31,6 +33,17 @@ class Page:
         present = [data[np.isfinite(data)] for data in signals]
         ranges = [np.ptp(np.percentile(data, [2.5, 97.5])) for data in present if len(data)]
         return float(np.median(ranges)) if ranges else 0.0
+
+    def mains(self, rows: Sequence[int]) -> int | None:
+        """50 or 60, if that frequency has most of the power of most of these rows."""
+        shares = []
+        for signal in map(self.signal, rows):
+            power = abs(np.fft.rfft(np.nan_to_num(signal.data).astype(float)))[1:] ** 2
+            hertz = np.fft.rfftfreq(len(signal.data), 1 / signal.rate)[1:]
+            if total := power.sum():
+                shares.append([power[abs(hertz - mains) < 1.5].sum() / total for mains in _MAINS])
+        typical = np.median(shares, axis=0) if shares else np.zeros(1)
+        return _MAINS[typical.argmax()] if typical.max() > 0.5 else None
 
     def peak(self, rows: Sequence[int], time: float, reach: float = 0.06) -> tuple[float, int]:
         """The time and row of the most prominent peak within `reach` of `time`.

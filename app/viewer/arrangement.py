@@ -6,14 +6,17 @@ from PyQt6.QtWidgets import QScrollBar
 
 from sharpwave.algorithms.signals.clock import Clock
 from sharpwave.algorithms.signals.recording import Channel, Recording
+from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, SENSITIVITIES
 from sharpwave.algorithms.signals.traces import Trace
-from sharpwave.app.viewer.preferences import ROWS_A_PAGE, SWEEPS, Preferences
+from sharpwave.app.viewer.preferences import PEN_LIMITS, ROWS_A_PAGE, SWEEPS, Preferences
 from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height, plot_width
 from sharpwave.widgets.page_view import PageView
 from sharpwave.widgets.theme import theme
 
 _LEGIBLE_ROW = 20  # pixels, with its share of the space between groups
 _TIGHTEST_ROW = 14  # put up with if it saves scrolling
+_TIGHT_MM = 5.4
+_MICROVOLTS_A_ROW = 50
 _MOST_NAMED = 12
 
 
@@ -55,7 +58,18 @@ def lay_out(
         clock=Clock(recording.start_time),
         gaps=recording.gaps,
         duration=recording.duration,
+        pen_limit=PEN_LIMITS[preferences.options["limit"]],
     )
+
+
+def suit_sensitivity(layout: PageLayout, preferences: Preferences) -> bool:
+    """Step down from 7 µV/mm if the scalp's rows are too close for it; True if that is a change.
+
+    It goes by the rows alone, never by the signal, and leaves the reader's own choice as it is.
+    """
+    usual, row = DEFAULT_SCALES["eeg"].sensitivity, layout.spacing / layout.pixels_per_mm
+    roomy = (each for each in SENSITIVITIES if each * row >= _MICROVOLTS_A_ROW)
+    return preferences.suggest("eeg", usual if row >= _TIGHT_MM else next(roomy, usual))
 
 
 def left_out(channels: Sequence[Channel], shown: Sequence[Trace]) -> tuple[str, str]:

@@ -1,7 +1,6 @@
 """The viewer's settings and tools, in its toolbar and in the menus."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from math import log
 from typing import TYPE_CHECKING, Any
@@ -18,7 +17,13 @@ from sharpwave.algorithms.signals.scales import (
 from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.app.viewer import dialogs
 from sharpwave.app.viewer.navigation import Navigation
-from sharpwave.app.viewer.preferences import FILTERS, PAGES_A_SECOND, ROWS_A_PAGE, SWEEPS
+from sharpwave.app.viewer.preferences import (
+    FILTERS,
+    PAGES_A_SECOND,
+    PEN_LIMITS,
+    ROWS_A_PAGE,
+    SWEEPS,
+)
 from sharpwave.app.viewer.rows import adjustable_kinds
 from sharpwave.app.window.commands import Commands
 from sharpwave.widgets.choice import Choice
@@ -31,6 +36,12 @@ _FILTER_NAMES = {
     "low": ("LF", "Low-frequency filter"),
     "high": ("HF", "High-frequency filter"),
     "notch": ("Notch", "Notch filter"),
+}
+_LISTED: dict[str, Iterable[str]] = {
+    "sweep": SWEEPS,
+    "rows": ROWS_A_PAGE,
+    "limit": PEN_LIMITS,
+    "pace": PAGES_A_SECOND,
 }
 
 
@@ -83,7 +94,7 @@ class Controls:
             short = _FILTER_NAMES[name][0]
             options = {f"{short} {v:g} Hz" if v else f"{short} off": v for v in values}
             choices[name].offer(options, getattr(scale.filters, name))
-        for name, known in (("sweep", SWEEPS), ("rows", ROWS_A_PAGE), ("pace", PAGES_A_SECOND)):
+        for name, known in _LISTED.items():
             choices[name].offer({text: text for text in known}, preferences.options[name])
         choices["theme"].offer({name.capitalize(): name for name in THEMES}, theme().name)
         for name in ("kind", "sensitivity", *FILTERS):
@@ -130,13 +141,19 @@ class Controls:
         add("view.reset", "View", "Standard sensitivity and filters", self._reset)
         menu = "View/Rows on a page"
         self._choice("rows", menu, "Rows on a page", partial(preferences.set_option, "rows"))
+        title = "Limit of a trace's swing"
+        self._choice("limit", f"View/{title}", title, partial(preferences.set_option, "limit"))
         for title in ("Montage", "Settings apply to", "Sensitivity", "Time base"):
             self._commands.menu(f"View/{title}").addSeparator()
 
     def _add_tools(self) -> None:
         viewer, add = self._viewer, self._commands.add
         add("view.channels", "View", "Channels…", partial(dialogs.edit_channels, viewer))
-        add("view.unhide", "View", "Show hidden rows", self._show_hidden)
+        add("view.unhide", "View", "Show hidden rows", self.show_hidden)
+        text = "Highlight events on the traces"
+        highlights = add("view.highlights", "View", text, self._highlight, checkable=True)
+        highlights.setChecked(viewer.preferences.highlights)
+        viewer.show_highlights(highlights.isChecked())
         add("view.caliper", "View", "Caliper", viewer.view.toggle_caliper)
         add(
             "view.calibrate",
@@ -165,11 +182,8 @@ class Controls:
         self._viewer.scroll_to(lambda trace: trace.kind == kind, centred=False)
 
     def _set_sensitivity(self, value: float) -> None:
-        preferences = self._viewer.preferences
         if self._kind:
-            preferences.set_scale(
-                self._kind, replace(preferences.scales[self._kind], sensitivity=value)
-            )
+            self._viewer.preferences.set_sensitivity(self._kind, value)
 
     def _fit(self) -> None:
         """Choose the sensitivity at which most of the signal keeps to its own row."""
@@ -185,7 +199,8 @@ class Controls:
             )
 
     def _set_filter(self, name: str, value: float | None) -> None:
-        self._viewer.preferences.set_filter(self._kind, name, value)
+        if self._kind:
+            self._viewer.preferences.set_filter(self._kind, name, value)
 
     def _step_sweep(self, direction: int) -> None:
         """Stay among the paper speeds, or among the page lengths."""
@@ -195,8 +210,7 @@ class Controls:
             choice.choose(following)
 
     def _reset(self) -> None:
-        for kind, scale in DEFAULT_SCALES.items():
-            self._viewer.preferences.set_scale(kind, scale)
+        self._viewer.preferences.reset_scales()
         self._viewer.rows.gains.clear()
         self.choices["sweep"].choose("30 mm/s")
 
@@ -204,7 +218,11 @@ class Controls:
         self._viewer.preferences.theme = name
         apply_theme(name)
 
-    def _show_hidden(self) -> None:
+    def _highlight(self, shown: bool) -> None:
+        self._viewer.preferences.highlights = shown
+        self._viewer.show_highlights(shown)
+
+    def show_hidden(self) -> None:
         self._viewer.rows.hidden.clear()
         self._viewer.refresh()
 

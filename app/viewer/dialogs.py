@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,7 +38,7 @@ def row_menu(viewer: "Viewer", row: int) -> QMenu:
             gain == trace.gain,
         )
     for index in trace.electrodes:
-        channel, correct = layout.channels[index], partial(viewer.channel_corrected.emit, index)
+        channel, correct = layout.channels[index], partial(viewer.channels_corrected.emit, [index])
         menu.addSeparator()
         _entry(
             menu, f"{channel.label} is bad", partial(correct, {"bad": not channel.bad}), channel.bad
@@ -46,6 +47,8 @@ def row_menu(viewer: "Viewer", row: int) -> QMenu:
         for kind, name in KIND_NAMES.items():
             _entry(kinds, name, partial(correct, {"kind": kind}), kind == channel.kind)
     menu.addSeparator()
+    if viewer.rows.hidden:
+        _entry(menu, "Show hidden rows", viewer.controls.show_hidden)
     _entry(menu, "All channels…", partial(edit_channels, viewer))
     return menu
 
@@ -62,8 +65,8 @@ def edit_channels(viewer: "Viewer") -> None:
         for label, shown, gain in dialog.rows():
             viewer.rows.set_row(label, shown, gain)
         viewer.refresh()
-        for index, correction in dialog.corrections():
-            viewer.channel_corrected.emit(index, correction)
+        for indices, correction in dialog.corrections():
+            viewer.channels_corrected.emit(indices, correction)
 
     _open(dialog, apply)
 
@@ -80,16 +83,16 @@ def edit_montages(viewer: "Viewer") -> None:
         )
         for channel in recording.channels
     }
+    is_own = rows.montage in own
     editor = MontageEditor(
         viewer,
         names,
         {"As recorded": "", "Average": AVERAGE_REFERENCE, "Laplacian": LAPLACIAN_REFERENCE},
-        taken=set(list_montages(recording.channels)),
+        taken={*list_montages(recording.channels), *(own.keys() - {rows.montage})},
     )
-    is_own = rows.montage in own
-    editor.show_montage(
-        rows.montage if is_own else "My montage", own.get(rows.montage) or rows.pairs(), is_own
-    )
+    names_to_try = chain(["My montage"], (f"My montage {number}" for number in count(2)))
+    name = rows.montage if is_own else next(each for each in names_to_try if each not in own)
+    editor.show_montage(name, own.get(rows.montage) or rows.pairs(), is_own)
 
     def store(name: str, pairs: Pairs) -> None:
         preferences.montages = {key: value for key, value in {**own, name: pairs}.items() if value}

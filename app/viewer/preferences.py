@@ -22,6 +22,7 @@ FILTERS: dict[str, tuple[float | None, ...]] = {
     "notch": (None, 50, 60),
 }
 ROWS_A_PAGE = {"As many as stay legible": 0, "16": 16, "24": 24, "32": 32, "64": 64, "All": 100_000}
+PEN_LIMITS = {"None": 0, "Four rows": 4, "Two rows": 2, "One row": 1, "Its own row": 0.5}
 PAGES_A_SECOND = {
     "Real time": 0,
     "A page in 2 s": 0.5,
@@ -32,6 +33,7 @@ PAGES_A_SECOND = {
 _OPTIONS: dict[str, tuple[Container[str], str]] = {
     "sweep": (SWEEPS, "30 mm/s"),
     "rows": (ROWS_A_PAGE, "As many as stay legible"),
+    "limit": (PEN_LIMITS, "None"),
     "pace": (PAGES_A_SECOND, "A page a second"),
 }
 
@@ -51,16 +53,29 @@ class Preferences:
         self.options[name] = value
         self._write(name, value)
 
-    def set_scale(self, kind: str, scale: Scale) -> None:
-        self.scales = {**self.scales, kind: scale}
-        self._write(f"scale/{kind}", [scale.sensitivity, *astuple(scale.filters)])
+    def set_sensitivity(self, kind: str, value: float) -> None:
+        self._change(kind, sensitivity=value)
+        self._write(f"sensitivity/{kind}", float(value))
+
+    def suggest(self, kind: str, sensitivity: float) -> bool:
+        """Use this sensitivity unless the reader has ever chosen one; True if that is a change."""
+        if self._chosen(kind) or sensitivity == self.scales[kind].sensitivity:
+            return False
+        self._change(kind, sensitivity=sensitivity)
+        return True
+
+    def reset_scales(self) -> None:
+        self.scales = dict(DEFAULT_SCALES)
+        for group in ("sensitivity", "filters"):
+            self._settings.remove(f"view/{group}")
 
     def set_filter(self, kind: str, name: str, value: float | None) -> None:
         """Where LF would pass HF, the other of the two is switched off."""
         filters = replace(self.scales[kind].filters, **{name: value})
         if filters.low and filters.high and filters.low >= filters.high:
             filters = replace(filters, **{"high" if name == "low" else "low": None})
-        self.set_scale(kind, replace(self.scales[kind], filters=filters))
+        self._change(kind, filters=filters)
+        self._write(f"filters/{kind}", astuple(filters))
 
     @property
     def theme(self) -> str:
@@ -69,6 +84,14 @@ class Preferences:
     @theme.setter
     def theme(self, name: str) -> None:
         self._settings.setValue("view/theme", name)
+
+    @property
+    def highlights(self) -> bool:
+        return not self._read("plain", bool)
+
+    @highlights.setter
+    def highlights(self, shown: bool) -> None:
+        self._write("plain", not shown)
 
     @property
     def montages(self) -> dict[str, Pairs]:
@@ -98,12 +121,18 @@ class Preferences:
     def calibrate(self, screen: QScreen, pixels_per_mm: float) -> None:
         self._write(_screen_key(screen), pixels_per_mm * screen.devicePixelRatio())
 
+    def _change(self, kind: str, **changes: Any) -> None:
+        self.scales = {**self.scales, kind: replace(self.scales[kind], **changes)}
+
+    def _chosen(self, kind: str) -> float | None:
+        stored: float = self._read(f"sensitivity/{kind}", float)
+        return stored if stored in SENSITIVITIES else None
+
     def _scale(self, kind: str) -> Scale:
-        stored = self._read(f"scale/{kind}", list)
-        allowed = [SENSITIVITIES, *FILTERS.values()]
-        if len(stored) == 4 and all(v in known for v, known in zip(stored, allowed, strict=True)):
-            return Scale(stored[0], Filters(*stored[1:]))
-        return DEFAULT_SCALES[kind]
+        usual, stored = DEFAULT_SCALES[kind], self._read(f"filters/{kind}", list)
+        known = [value in allowed for value, allowed in zip(stored, FILTERS.values(), strict=False)]
+        filters = Filters(*stored) if len(stored) == sum(known) == 3 else usual.filters
+        return Scale(self._chosen(kind) or usual.sensitivity, filters)
 
     def _read(self, key: str, expected: type) -> Any:
         try:

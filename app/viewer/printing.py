@@ -130,7 +130,7 @@ def caption(layout: PageLayout, montage: str) -> str:
         settings = [f"{scale.sensitivity:g} {display_unit(kind)[0]}/mm"]
         settings += [f"{name} {value:g} Hz" for name, value in filters.items() if value]
         parts.append(f"{KIND_NAMES[kind]}: {', '.join(settings)}")
-    return " · ".join(parts)
+    return " · ".join(parts + ["large deflections cut off"] * bool(layout.pen_limit))
 
 
 def _paint_on_paper(

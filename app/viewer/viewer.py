@@ -14,7 +14,7 @@ from sharpwave.algorithms.signals.clock import Clock
 from sharpwave.algorithms.signals.events import Event, Mark
 from sharpwave.algorithms.signals.recording import BRAIN_KINDS, Recording, Span
 from sharpwave.algorithms.signals.traces import Trace
-from sharpwave.app.viewer.arrangement import fit_scrollbar, lay_out, left_out
+from sharpwave.app.viewer.arrangement import fit_scrollbar, lay_out, left_out, suit_sensitivity
 from sharpwave.app.viewer.controls import Controls
 from sharpwave.app.viewer.pager import Pager
 from sharpwave.app.viewer.preferences import Preferences
@@ -37,7 +37,6 @@ class Viewer(QWidget):
     marked = pyqtSignal(float, tuple)
     span_dragged = pyqtSignal(float, float)
     cursor_moved = pyqtSignal(float)
-    channel_corrected = pyqtSignal(int, dict)
     channels_corrected = pyqtSignal(list, dict)
     failed = pyqtSignal(str)
 
@@ -55,6 +54,7 @@ class Viewer(QWidget):
         self._extra_rows: dict[str, Sequence[Row]] = {}
         self._trends: dict[str, Row] = {}
         self._arranging = False
+        self._opening = False
         self.controls = Controls(self, commands)
         self.toolbar = self.controls.toolbar
 
@@ -69,7 +69,7 @@ class Viewer(QWidget):
         self.scrollbar.valueChanged.connect(self.arrange)
         self.scrollbar.valueChanged.connect(self.place_changed)
         self.view.reshaped.connect(self.arrange)
-        self.view.painted.connect(self.page_shown)
+        self.view.painted.connect(self._note_shown)
         self.view.double_clicked.connect(self.mark_at_cursor)
         for name in ("clicked", "marker_clicked", "marker_dragged", "span_dragged", "cursor_moved"):
             getattr(self.view, name).connect(getattr(self, name))
@@ -83,6 +83,7 @@ class Viewer(QWidget):
     def show_recording(self, recording: Recording | None, place: Mapping[str, Any] | None) -> None:
         """Show a recording at a stored `place`. None also clears the lanes and other overlays."""
         place = place or {}
+        self._opening = self._opening or self.recording is None
         self.recording = recording
         self.rows = Rows(recording.channels if recording else [], self.preferences.montages, place)
         self.pager.open(recording, _number(place.get("time")))
@@ -93,7 +94,7 @@ class Viewer(QWidget):
         if recording is None:
             self.controls.forget_kind()
             self._patches, self._extra_rows, self._trends = {}, {}, {}
-            self.view.show_overlays(Overlays())
+            self.view.show_overlays(Overlays(highlights=self.view.overlays.highlights))
             self.overview.clear()
         else:
             clock = Clock(recording.start_time)
@@ -204,11 +205,22 @@ class Viewer(QWidget):
         if self.recording is None:
             return
         layout = lay_out(self.recording, shown, self.scrollbar, self.view, self.preferences)
+        if self._opening and suit_sensitivity(layout, self.preferences):
+            layout = replace(layout, scales=self.preferences.scales)
+            self.controls.show_state()
         note, self.overview.explanation = left_out(layout.channels, shown)
         if (layout.gutter, note) != (self.overview.strip.gutter, self.overview.strip.note):
             self.overview.change(gutter=layout.gutter, note=note)
         self.controls.follow_rows(layout.traces)
         self.pager.set_layout(layout)
+
+    def show_highlights(self, shown: bool) -> None:
+        """Whether markers tint the traces, or keep to their lanes."""
+        self._overlay(highlights=shown)
+
+    def _note_shown(self) -> None:
+        self._opening = False
+        self.page_shown.emit()
 
     def _overlay(self, **changes: Any) -> None:
         old = self.view.overlays

@@ -144,8 +144,12 @@ def main():
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=3, help="each figure is their median")
     options = parser.parse_args()
-    for name in [options.only] if options.only else LOADS:
-        measure(name, options.loads, options.rounds, options.parts)
+    with tempfile.TemporaryDirectory() as compiled:
+        # Both start from compiled modules, as they do once installed.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = compiled
+        for name in [options.only] if options.only else LOADS:
+            measure(name, options.loads, options.rounds, options.parts)
 
 
 if __name__ == "__main__":

@@ -143,3 +143,23 @@ def test_any_set_of_channels_gives_montages_that_can_be_drawn(names, bad):
 def test_a_few_or_unknown_channels_open_as_recorded():
     for names in ("C3 C4 Cz", "one two three four five six seven eight nine"):
         assert next(iter(list_montages(channels_of(names)))) == AS_RECORDED
+
+
+def test_no_pair_runs_across_a_grid_and_shafts_take_turns_in_colour():
+    grid = [
+        Channel(f"G{n + 1}", "ecog", 200, position=(n % 4 / 100, n // 4 / 100, 0.05))
+        for n in range(8)
+    ]
+    strips = [Channel(name, "ecog", 200) for name in ("S1", "S2", "U1", "U2")]
+    rows = list_montages(grid + strips)["Bipolar along shafts"]
+    assert labels(rows) == "G1-G2 G2-G3 G3-G4 G5-G6 G6-G7 G7-G8 S1-S2 U1-U2"
+    assert labels(row for row in rows if row.tinted) == "S1-S2"
+
+
+def test_ctf_sensors_take_their_region_from_their_names():
+    channels = [Channel(f"{name}-4304", "mag", 600) for name in ("MZO01", "MRC11", "MLT12")]
+    assert [(row.group, row.side) for row in list_montages(channels)["MEG by region"]] == [
+        ("left temporal mag", "left"),
+        ("right central mag", "right"),
+        ("midline mag", ""),
+    ]

@@ -72,9 +72,9 @@ class Screen:
         y = frame.layout.baselines[self.labels().index(label)]
         return QPointF(frame.layout.x(time - frame.page.start), y).toPoint()
 
-    def pixels(self):
+    def pixels(self, widget=None):
         self.frame()
-        image = self.view.grab().toImage()
+        image = (widget or self.view).grab().toImage()
         bits = image.constBits().asstring(image.sizeInBytes())
         return np.frombuffer(bits, np.uint8).reshape(image.height(), -1, 4)[..., :3].astype(int)
 

@@ -37,7 +37,7 @@ def test_a_spike_of_one_sample_survives_thinning(new_screen, others):
     recording.data[:] *= 0.1
     recording.data[-1, 2048 * 17 + 3] = -7e-5
     screen.open(recording, {"hidden": [channel.label for channel in recording.channels[-12:-1]]})
-    before = screen.choose(high="HF off", sweep="30 s/page", rows="All")
+    before = screen.choose(high="HF off", sweep="30 s/page", rows="All", sensitivity="7 µV/mm")
     label = screen.labels()[-1]
     quiet, spike = (set(ink_near(screen, time, label)) for time in (19.5, 17))
     top = round(10 * before.layout.pixels_per_mm)

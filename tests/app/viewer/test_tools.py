@@ -100,7 +100,8 @@ def test_settings_and_the_place_are_remembered(screen, new_screen):
 def test_damaged_settings_give_way_to_the_defaults(new_screen, tmp_path):
     settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
     for key, value in {
-        "scale/eeg": "[0, 1]",
+        "filters/eeg": "[0, 1]",
+        "sensitivity/ecg": "0.0",
         "sweep": "{",
         "montages": '{"a": [3]}',
         "rows": 7,
@@ -119,10 +120,10 @@ def test_lf_never_passes_hf(screen):
 
 def test_the_row_menu_hides_and_corrects(screen, qtbot):
     actions = {action.text(): action for action in dialogs.row_menu(screen.viewer, 1).actions()}
-    with qtbot.waitSignal(screen.viewer.channel_corrected) as correction:
+    with qtbot.waitSignal(screen.viewer.channels_corrected) as correction:
         actions["T3 is bad"].trigger()
     actions["Hide F7-T3"].trigger()
-    assert correction.args == [2, {"bad": True}]
+    assert correction.args == [[2], {"bad": True}]
     assert screen.labels()[:2] == ["Fp1-F7", "T3-T5"]
 
 
@@ -131,9 +132,9 @@ def test_the_channel_dialog_retypes_and_can_hide_everything(screen, qtbot):
     dialog.stored.set_selected(0, "eog")
     dialog.displayed.tree.selectAll()
     dialog.displayed.set_selected(0, False)
-    with qtbot.waitSignal(screen.viewer.channel_corrected) as correction:
+    with qtbot.waitSignal(screen.viewer.channels_corrected) as correction:
         dialog.accept()
-    assert correction.args == [0, {"kind": "eog"}]
+    assert correction.args == [[0], {"kind": "eog"}]
     assert screen.labels() == []
     screen.do("view.caliper", "view.cursor_down", "page.next")
     screen.viewer.mark_at_cursor()
@@ -205,3 +206,41 @@ def test_fit_brings_an_oversized_signal_back_to_its_rows(screen):
     frame = screen.do("view.fit")
     height = np.ptp(frame.layout.y([5], frame.page.signal(5).data[None]))
     assert 0.5 < height / frame.layout.spacing < 2
+
+
+def test_a_new_montage_never_replaces_another_of_the_readers_own(screen):
+    for _ in range(2):
+        screen.choose(montage="Average")
+        screen.dialog("view.edit_montage").accept()
+    assert list(screen.viewer.preferences.montages) == ["My montage", "My montage 2"]
+    editor = screen.dialog("view.edit_montage")
+    editor.name.setText("My montage")
+    editor.accept()
+    assert editor.isVisible()
+
+
+def test_one_change_to_many_channels_is_one_correction(screen):
+    corrections = []
+    screen.viewer.channels_corrected.connect(lambda *given: corrections.append(given))
+    dialog = screen.dialog("view.channels")
+    tree = dialog.stored.tree
+    tree.itemDoubleClicked.emit(tree.topLevelItem(0), 2)
+    tree.selectAll()
+    dialog.stored.set_selected(0, "ecg")
+    dialog.accept()
+    assert corrections == [(list(range(11)), {"kind": "ecg"}), ([0], {"bad": True})]
+
+
+def test_a_channel_marked_bad_leaves_the_average_and_is_bad_when_reopened(
+    reader, new_window, patient_file
+):
+    viewer = reader.bench.viewer
+    viewer.controls.choices["montage"].choose("Average")
+    first = viewer.rows.shown()[0]
+    viewer.channels_corrected.emit([first.active], {"bad": True})
+    reader.window.close()
+    again = new_window()
+    again.open(patient_file)
+    bad, other = again.bench.viewer.rows.shown()[:2]
+    assert (bad.label, bad.bad, other.bad) == (first.label, True, False)
+    assert set(other.references) == set(first.references) - {first.active}
