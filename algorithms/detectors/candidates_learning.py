@@ -35,6 +35,7 @@ _SOURCES = 8  # spatial directions in which marks are compared with one another
 _MOST_BLOCKS = 160  # from which the background's statistics are taken
 _KEPT = (12, 24)  # the spatial and the temporal directions within which CP-WOPT searches
 _LIMIT = 0.25  # the share of the marks whose strongest source is left as it is
+_SHARING = 0.35  # 0.5 would give a lone mark as much say as a whole focus
 _MOST_TEMPLATES = 6
 _ALIKE = 0.9  # the correlation at which one template serves a mark
 
@@ -65,7 +66,7 @@ def align(whitened: Whitened, marks: Integers, weights: Floats) -> Integers:
 
     rate = whitened.rate
     reach = round(REACH * rate)
-    wide = _levelled(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
+    wide, _ = _levelled(cut(whitened.data, marks, rate, BEFORE + REACH, AFTER + REACH))
     # Comparing only the directions that hold the discharges leaves out most of the noise.
     weighted = np.hstack(list(wide * weights[:, None, None]))
     sources = np.linalg.eigh(weighted @ weighted.T)[1][:, -_SOURCES:].T @ wide
@@ -95,10 +96,13 @@ def learn_filters(
     progress: Progress = ignore,
 ) -> tuple[MatchedFilters, Floats]:
     """Filters from aligned marks, and each mark's weight in each template, templates × marks."""
-    segments = _levelled(cut(whitened.data, marks, whitened.rate))
-    spatial, temporal, loadings = _factors(segments, min(rank, len(marks)), weights, progress)
+    segments, fields = _levelled(cut(whitened.data, marks, whitened.rate))
+    # Marks of one focus share their say, or a frequent focus would take every component.
+    company = np.maximum((fields @ fields.T) ** 4 @ (weights / weights.max()) ** 2, 1)
+    shared = weights / company**_SHARING
+    spatial, temporal, loadings = _factors(segments, min(rank, len(marks)), shared, progress)
     gram = (spatial.T @ spatial) * (temporal.T @ temporal)
-    mixes, members = _group(loadings, gram, weights**2)
+    mixes, members = _group(loadings, gram, weights**2, shared**2)
     filters = MatchedFilters(
         excerpts.rows,
         taps,
@@ -165,10 +169,11 @@ def _factors(
     return fields @ spatial, courses @ temporal, loadings
 
 
-def _levelled(segments: Floats) -> Floats:
+def _levelled(segments: Floats) -> tuple[Floats, Floats]:
     """Segments of equal energy, none with a source far stronger than the weaker marks have.
 
     Without that limit, one burst in one segment outweighs the discharge that they all share.
+    Each segment's strongest field is returned too.
     """
     segments = unit_energy(segments)
     powers, axes = np.linalg.eigh(segments @ segments.transpose(0, 2, 1))
@@ -176,10 +181,11 @@ def _levelled(segments: Floats) -> Floats:
     typical = np.median(sizes, axis=1, keepdims=True)
     limit = typical * np.quantile(ratio(sizes[:, -1:], typical), _LIMIT)
     gains = np.where(limit > 0, np.minimum(ratio(limit, sizes), 1), 1)
-    return unit_energy((axes * gains[:, None]) @ axes.transpose(0, 2, 1) @ segments)
+    levelled = (axes * gains[:, None]) @ axes.transpose(0, 2, 1) @ segments
+    return unit_energy(levelled), axes[:, :, -1]
 
 
-def _group(loadings: Floats, gram: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _group(loadings: Floats, gram: Floats, weights: Floats, say: Floats) -> tuple[Floats, Floats]:
     """The few mixtures of components that between them match every weighty mark."""
 
     def normalised(mixes: Floats) -> Floats:
@@ -187,7 +193,7 @@ def _group(loadings: Floats, gram: Floats, weights: Floats) -> tuple[Floats, Flo
 
     directions = normalised(loadings)
     alike = directions @ gram @ directions.T
-    stake = weights * (loadings @ gram * loadings).sum(axis=1)
+    stake = say * (loadings @ gram * loadings).sum(axis=1)
     served, seeds = np.zeros(len(weights)), list[int]()
     while len(seeds) < _MOST_TEMPLATES:
         gains = np.maximum(np.maximum(alike, 0) ** 2 - served, 0) @ (stake * (served < _ALIKE**2))
