@@ -1,6 +1,7 @@
 """The selected event: its waveform with the fitted curve, its field, and why it was flagged."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
 
 import numpy as np
@@ -20,12 +21,23 @@ _SHOWN_IN = {"V": ("µV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13)}
 _BAR_SECONDS = 0.1
 
 
+@dataclass(frozen=True)
+class Picture:
+    """`field` has a value for each of `channels`; `criteria` names the explanation's reasons."""
+
+    explanation: Explanation | None
+    channels: Sequence[Channel]
+    field: Floats
+    criteria: str = "criteria"
+
+
 class Waveform(QWidget):
     """Negative up, like the traces."""
 
     def __init__(self) -> None:
         super().__init__()
         self.explanation: Explanation | None = None
+        self.instead = ""
         self.setMinimumSize(150, 90)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -34,7 +46,7 @@ class Waveform(QWidget):
             if self.explanation and np.isfinite(self.explanation.waveform).sum() > 1:
                 self._paint(painter, self.explanation)
             else:
-                draw_text(painter, QRectF(self.rect()), "No signal here", theme().muted, CENTRE)
+                draw_text(painter, QRectF(self.rect()), self.instead, theme().muted, CENTRE)
 
     def _paint(self, painter: QPainter, shown: Explanation) -> None:
         colours, line = theme(), self.fontMetrics().height()
@@ -64,7 +76,11 @@ class Waveform(QWidget):
         painter.drawLine(QLineF(right, bottom, right, bottom - bar / factor / size * box.height()))
         caption = f"{1000 * _BAR_SECONDS:g} ms, {bar:g} {unit}"
         draw_text(
-            painter, QRectF(box.left(), bottom, box.width(), line), caption, colours.muted, RIGHT
+            painter,
+            QRectF(box.left(), bottom + 2, box.width(), line),
+            caption,
+            colours.muted,
+            RIGHT,
         )
 
 
@@ -76,9 +92,12 @@ class Inspector(QWidget):
         self.waveform, self.map = Waveform(), FieldMap()
         self.reasons = QTextBrowser()
         self.reasons.setFrameShape(QFrame.Shape.NoFrame)
-        self.reasons.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.reasons.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.reasons.setAccessibleName("Criteria")
         self.reasons.setMinimumHeight(40)
+        self.reasons.setMaximumHeight(10 * self.fontMetrics().height())
         self._reasons: Sequence[Reason] = ()
+        self._criteria = ""
         pictures = QHBoxLayout()
         pictures.setSpacing(0)
         pictures.addWidget(self.waveform, 3)
@@ -102,13 +121,14 @@ class Inspector(QWidget):
         self._content.setVisible(heading is not None)
         self._empty.setVisible(heading is None)
 
-    def show_event(
-        self, explanation: Explanation | None, channels: Sequence[Channel], field: Floats
-    ) -> None:
-        self.waveform.explanation = explanation
+    def show_picture(self, picture: Picture | None) -> None:
+        """None while it is being read."""
+        self.waveform.instead = "No signal here" if picture else "Reading…"
+        picture = picture or Picture(None, [], np.empty(0))
+        self.waveform.explanation = explanation = picture.explanation
         self.waveform.update()
-        self.map.show_field(channels, field)
-        self._reasons = explanation.reasons if explanation else ()
+        self.map.show_field(picture.channels, picture.field)
+        self._reasons, self._criteria = explanation.reasons if explanation else (), picture.criteria
         self._show_reasons()
 
     def changeEvent(self, event: QEvent | None) -> None:
@@ -124,8 +144,9 @@ class Inspector(QWidget):
             f"{_tinted(': ' + reason.measured, colours.muted)}</td></tr>"
             for reason in self._reasons
         )
-        self.reasons.setHtml(f"<table cellspacing=0>{''.join(rows)}</table>")
-        self.reasons.setVisible(bool(self._reasons))
+        met = f"Meets {sum(reason.met for reason in self._reasons)} of {len(self._reasons)}"
+        title = f"<b>{met} {escape(self._criteria)}</b>" if self._reasons else ""
+        self.reasons.setHtml(f"{title}<table cellspacing=0>{''.join(rows)}</table>")
 
 
 def _tinted(text: str, colour: QColor) -> str:

@@ -28,7 +28,9 @@ class Amplitude(Detector):
         threshold = self.settings["threshold"]
 
         def find(chunk: Chunk) -> list[Event]:
-            data = salience.standardise(salience.average_reference(chunk.data, known), chunk.rate)
+            data = salience.standardise(
+                salience.average_reference(chunk.data, known), chunk.rate, known
+            )
             peaks = salience.extrema(data, salience.CANDIDATE * threshold)
             return salience.peak_events(chunk, known, peaks, threshold)
 

@@ -27,6 +27,7 @@ from sharpwave.algorithms.signals.events import SAME_DISCHARGE, Event
 from sharpwave.algorithms.signals.recording import Channel, Recording
 
 _BLOCK, _MARGIN = 60, 5  # seconds: each block is judged against itself and its margins
+_GLANCE = 10  # seconds either side that explain an event: a reader must not wait for a block
 _FAINTEST = 0.3  # of the threshold: weaker candidates are not kept
 _DISPLAY = Band(250, 1, 70, notch=True)
 
@@ -56,18 +57,16 @@ class _Search:
         order = np.argsort(-size, kind="stable")
         return list(self.rows[order[size[order] >= size.max() / 2]].tolist())
 
-    def field_reason(self, index: int, channels: Sequence[Channel]) -> Reason:
-        labels = [channels[row].label for row in self.involved(index)]
-        measured = ", ".join(labels[:3]) + (
-            f" and {len(labels) - 3} more" if labels[3:] else " only" * (not labels[1:])
-        )
-        if self.background.family == INTRACRANIAL:
-            return Reason(ifcn.FIELD, len(labels) > 1, measured)
-        measured += f"; fits {self.found.over_lone[index]:.1f} times as well as a single sensor"
+    def field_reason(self, index: int) -> Reason:
+        count = len(self.involved(index))
+        if self.background.family == INTRACRANIAL or len(self.rows) == 1:
+            return Reason(ifcn.FIELD, count > 1, f"on {count} channel{'s' * (count > 1)}")
+        measured = f"fit {self.found.over_lone[index]:.1f}× one sensor's"
         if self.background.family == SCALP:
-            measured += f", {self.found.over_eyes[index]:.1f} times as well as the eyes"
-        plausible = plausible_field(self.found, self.background)[index] > 0.6
-        return Reason(ifcn.FIELD, bool(plausible and len(self.rows) > 1), measured)
+            measured += f", {self.found.over_eyes[index]:.1f}× the eyes'"
+        return Reason(
+            ifcn.FIELD, bool(plausible_field(self.found, self.background)[index] > 0.6), measured
+        )
 
 
 class Auto(Detector):
@@ -109,11 +108,12 @@ class Auto(Detector):
     ) -> Explanation | None:
         known = [recording.channels[index] for index in channels]
         scan = self.prepare(recording, channels, model, ignore)
-        chunk, sample = salience.chunk_around(scan, recording, event.onset)
+        start, sample = round(event.onset * RATE) / RATE - _GLANCE, _GLANCE * RATE
+        near = read_band(recording, start, start + 2 * _GLANCE, scan.channels, BAND)
         views = [
             (strength, index, search)
             for search in _searches(
-                chunk.data, families(recording, channels), self.settings["ecg"], sample
+                near, families(recording, channels), self.settings["ecg"], sample
             )
             for index, strength in enumerate(own_evidence(search.found, search.background))
             if search.background.live[sample] and abs(search.found.samples[index] - sample) <= SNAP
@@ -133,7 +133,7 @@ class Auto(Detector):
         if not peak:
             return None
         reasons = ifcn.waveform_criteria(upright, int(peak), _DISPLAY.rate)
-        reasons.append(search.field_reason(index, known))
+        reasons.append(search.field_reason(index))
         shown = (times >= -0.4) & (times <= 0.7)
         return Explanation(
             known[row].label, times[shown], trace[shown], None, reasons, known[row].unit
@@ -143,9 +143,13 @@ class Auto(Detector):
         self, chunk: Chunk, start: int, channels: Sequence[Channel], groups: Sequence[Family]
     ) -> list[Event]:
         threshold = self.settings["threshold"]
+        length = (_BLOCK + 2 * _MARGIN) * RATE
+        data = chunk.data[:, start : start + length]
+        if missing := length - data.shape[1]:
+            data = np.pad(data, ((0, 0), (0, missing)), constant_values=np.nan)
         kept = [
             ((search, index), search.found.samples[index], strength)
-            for search in _searches(chunk.data[:, start:], groups, self.settings["ecg"])
+            for search in _searches(data, groups, self.settings["ecg"])
             for index, strength in zip(*discharges(search.found, search.background), strict=True)
             if strength >= _FAINTEST * threshold
         ]
@@ -166,11 +170,7 @@ class Auto(Detector):
 def _searches(
     data: Floats, groups: Sequence[Family], pulse: bool, also: int | None = None
 ) -> Iterator[_Search]:
-    """Of the block at the start of `data`, whose rows are those of `groups` and then the ECG."""
-    length = (_BLOCK + 2 * _MARGIN) * RATE
-    data = data[:, :length]
-    if missing := length - data.shape[1]:
-        data = np.pad(data, ((0, 0), (0, missing)), constant_values=np.nan)
+    """The rows of `data` are those of `groups`, and then the ECG."""
     heart = data[sum(len(family.rows) for family in groups) :]
     for family in groups:
         background = model_background(data[family.rows], family, heart)

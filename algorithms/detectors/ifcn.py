@@ -11,10 +11,10 @@ from sharpwave.algorithms.detectors.contract import Reason
 REACH = 3.0
 """Seconds of trace needed on either side of the peak."""
 
-FIELD = "A field that suggests a source in the brain"
+FIELD = "Brain field"
 """The sixth criterion, which one trace cannot show."""
 
-_SPIKE, _SHARP_WAVE = (20, 70), (70, 200)  # ms
+_SHARP = (20, 200)  # ms: from the briefest spike to the longest sharp wave
 
 
 def waveform_criteria(trace: Floats, peak: int, rate: float) -> list[Reason]:
@@ -47,35 +47,27 @@ def waveform_criteria(trace: Floats, peak: int, rate: float) -> list[Reason]:
     wave_size = swing / (2.5 * level(slow))
     after = rest[end : end + round(0.6 * rate)]
     change = np.sqrt(np.mean(after**2)) / level(rest)
-    name = "spike" if duration <= _SPIKE[1] else "sharp wave"
-    sharp = _SPIKE[0] <= duration <= _SHARP_WAVE[1] and steepness >= 3
+    sharp = _SHARP[0] <= duration <= _SHARP[1] and steepness >= 3
     return [
         Reason(
-            "A sharp or spiky wave of 20 to 200 ms",
-            bool(sharp),
-            f"{name if sharp else 'wave'} of {duration:.0f} ms, {height / level(trace):.1f} times"
-            f" as high and {steepness:.1f} times as steep as the background",
+            "Sharp or spiky", bool(sharp), f"{duration:.0f} ms, {steepness:.1f}× the usual slope"
         ),
         Reason(
-            "A duration unlike the background's waves",
+            "Distinct duration",
             not 0.75 < duration / usual < 1 / 0.75,
-            f"{duration:.0f} ms against {usual:.0f} ms",
+            f"background waves {usual:.0f} ms",
         ),
         Reason(
-            "An asymmetric shape",
+            "Asymmetric",
             not 0.8 < rise / fall < 1 / 0.8,
-            f"{rise_ms:.0f} ms to the peak, {fall_ms:.0f} ms back",
+            f"{rise_ms:.0f} ms out, {fall_ms:.0f} ms back",
         ),
         Reason(
-            "A slow wave after it",
+            "Slow wave",
             bool(wave_size >= 1.5 and swing >= 0.2 * height),
-            f"{swing / height:.0%} of its height, {wave_size:.1f} times the usual slow activity",
+            f"{swing / height:.0%} of its height, {wave_size:.1f}× usual",
         ),
-        Reason(
-            "A disturbed background",
-            not 1 / 1.5 < change < 1.5,
-            f"{change:.1f} times the usual amplitude in the next 0.6 s",
-        ),
+        Reason("Disturbed background", not 1 / 1.5 < change < 1.5, f"{change:.1f}× the usual size"),
     ]
 
 

@@ -79,11 +79,17 @@ def background(data: Floats, rate: float) -> Floats:
     return np.where(level > 0, level, np.nan)
 
 
-def standardise(data: Floats, rate: float) -> Floats:
-    """The whole seconds of `data` in units of their background."""
-    level = background(data, rate)[:, :, None]
+def standardise(data: Floats, rate: float, channels: Sequence[Channel]) -> Floats:
+    """The whole seconds of `data` in units of their background.
+
+    A quiet scalp channel takes the median background of all. Its own would magnify what the
+    average reference gives it, and so put a discharge on the wrong side.
+    """
+    level = background(data, rate)
+    if scalp := [row for row, channel in enumerate(channels) if channel.kind == "eeg"]:
+        level[scalp] = np.maximum(level[scalp], quantile(level[scalp].T, 0.5))
     seconds = data[:, : level.shape[1] * round(rate)].reshape(len(data), level.shape[1], -1)
-    return (seconds / level).reshape(len(data), -1)
+    return (seconds / level[:, :, None]).reshape(len(data), -1)
 
 
 def extrema(data: Floats, least: float) -> Peaks:

@@ -49,7 +49,7 @@ class Template(Detector):
 
         def find(chunk: Chunk) -> list[Event]:
             data = salience.average_reference(chunk.data, known)
-            peaks = salience.extrema(salience.standardise(data, chunk.rate), _LEAST)
+            peaks = salience.extrema(salience.standardise(data, chunk.rate, known), _LEAST)
             peaks = peaks[(peaks.samples >= _BEFORE) & (peaks.samples < data.shape[1] - _AFTER)]
             pieces = _normalised(salience.windows(data, peaks.rows, peaks.samples, _BEFORE, _AFTER))
             peaks = replace(peaks, strength=_odds(abs(pieces @ templates.T).max(axis=1)))
@@ -76,8 +76,9 @@ def _example(recording: Recording, channels: Sequence[int], time: float) -> Floa
     """The waveform at the most salient peak near `time`."""
     reach = salience.MARGIN
     data = read_band(recording, time - reach, time + reach, channels, _BAND)
-    data = salience.average_reference(data, [recording.channels[index] for index in channels])
-    peaks = salience.extrema(salience.standardise(data, _BAND.rate), 0)
+    known = [recording.channels[index] for index in channels]
+    data = salience.average_reference(data, known)
+    peaks = salience.extrema(salience.standardise(data, _BAND.rate, known), 0)
     peaks = peaks[abs(peaks.samples - reach * _BAND.rate) <= _SNAP]
     pieces = salience.windows(data, peaks.rows, peaks.samples, _BEFORE, _AFTER)
     whole = np.isfinite(pieces).all(axis=1)

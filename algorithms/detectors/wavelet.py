@@ -39,7 +39,7 @@ class Wavelet(Detector):
 
         def find(chunk: Chunk) -> list[Event]:
             detail = _detail(salience.average_reference(chunk.data, known), level)
-            data = salience.standardise(detail, chunk.rate)
+            data = salience.standardise(detail, chunk.rate, known)
             peaks = salience.extrema(data, salience.CANDIDATE * threshold)
             return salience.peak_events(chunk, known, peaks, threshold)
 

@@ -51,7 +51,9 @@ def test_the_fast_path_finds_what_the_plain_convolution_finds():
     recording = planted(gains=[1], size=3.5)
     detector = Fpcm(scales="one", width=60)
     chunk = read_chunk(detector.prepare(recording, [0], None, ignore), recording, (0, 40))
-    samples = passing_samples(standardise(chunk.data, 200)[0], 6, 6, 28, detector.settings)
+    samples = passing_samples(
+        standardise(chunk.data, 200, recording.channels)[0], 6, 6, 28, detector.settings
+    )
     assert 3 < len(samples) < len(ONSETS)  # so that the predicates decide
     got = [event.onset for event in accepted(recording, **detector.settings)]
     np.testing.assert_allclose(got, chunk.start + samples / 200)

@@ -1,0 +1,121 @@
+"""FPCM's predicates, as sentences with numbers, and their verdict on a fitted curve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
+from sharpwave.algorithms.detectors.contract import Reason
+from sharpwave.algorithms.detectors.parameters import Parameter
+from sharpwave.algorithms.detectors.salience import Peaks, windows
+from sharpwave.algorithms.detectors.spline import Shape, SplineFit, fit_spline
+
+SEVERAL, ONE, MOST_EVENTS = "several", "one", "most events"
+
+PARAMETERS = (
+    Parameter(
+        "salience", 3.5, "The peak is at least {} times the background",
+        "The background is the channel's median RMS over eleven seconds.", low=1, high=50,
+    ),
+    Parameter(
+        "peak_error", 0.25, "Two lines fit the spike with an error below {}",
+        "The size of the residual over the size of the signal.", low=0.01, high=1,
+    ),
+    Parameter(
+        "wave_error", 0.6, "A parabola fits the wave with an error below {}",
+        "The size of the residual over the size of the signal.", low=0.01, high=1,
+    ),
+    Parameter(
+        "least_ratio", 1.0, "The spike is more than {} times as high as its wave",
+        "The paper's α.", low=0, high=100,
+    ),
+    Parameter(
+        "most_ratio", 10.0, "The spike is less than {} times as high as its wave",
+        "The paper's β.", low=0.1, high=1000,
+    ),
+    Parameter(
+        "polarity", "either way", "The spike points {}",
+        "Scalp channels are taken against their average.",
+        choices=("either way", "negative", "positive"),
+    ),
+    Parameter(
+        "least_channels", 2, "It shows on at least {} EEG channels",
+        "Scalp or intracranial; never more than a third of the channels.", low=1, high=64,
+    ),
+    Parameter("least_sensors", 4, "It shows on at least {} MEG sensors", low=1, high=64),
+    Parameter("lag", 20.0, "Those channels peak within {} of each other", "", "ms", 0, 100),
+    Parameter(
+        "scales", SEVERAL, "Scales to try: {}",
+        "Several, from 30 to 200 ms; the one below; or the one that finds most events.",
+        choices=(SEVERAL, ONE, MOST_EVENTS),
+    ),
+    Parameter("width", 60.0, "At one scale, the spike lasts {}", "", "ms", 20, 200),
+    Parameter("wave", 80.0, "The wave lasts {} longer than the spike", "", "ms", 0, 300),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The predicates at some peaks, at one scale. `strength` grades those that pass."""
+
+    fit: SplineFit
+    shaped: Mask
+    ratio: Floats
+    met: dict[str, Mask]
+    strength: Floats
+
+    @property
+    def failures(self) -> Integers:
+        return np.asarray(np.sum([~met for met in self.met.values()], axis=0) + 2 * ~self.shaped)
+
+
+def judge(data: Floats, peaks: Peaks, shape: Shape, settings: Mapping[str, Any]) -> Verdict:
+    """Fit the curve at each peak of `data`, which is in units of its background."""
+    segments = windows(data, peaks.rows, peaks.samples, shape.rise, shape.after)
+    fit = fit_spline(segments, shape)
+    # Turned so that every spike points down, as in the paper's table of predicates.
+    way = {"negative": 1, "positive": -1}.get(settings["polarity"])
+    c1, _, c3, c4, c5, c6 = fit.coefficients.T * (way or -np.sign(segments[:, shape.rise]))
+    shaped = (c1 < 0) & (c3 > 0) & (c4 < 0) & (c5 < 0) & (c6 > 0)
+    ratio = abs(c4) / np.maximum(abs(c6), 1e-9)
+    met = {
+        "salience": peaks.strength >= settings["salience"],
+        "peak_error": fit.peak_error < settings["peak_error"],
+        "wave_error": fit.wave_error < settings["wave_error"],
+        "least_ratio": ratio > settings["least_ratio"],
+        "most_ratio": ratio < settings["most_ratio"],
+    }
+    strength = abs(c4) * np.exp(-fit.peak_error - fit.wave_error / 2)
+    return Verdict(fit, shaped, ratio, met, strength)
+
+
+def reasons(
+    verdict: Verdict, index: int, salience: float, width: float, settings: Mapping[str, Any]
+) -> list[Reason]:
+    """The verdict on one peak, in words."""
+    met = {name: bool(passed[index]) for name, passed in verdict.met.items()}
+    way = "negative" if verdict.fit.coefficients[index, 3] < 0 else "positive"
+    wanted = "" if settings["polarity"] in (way, "either way") else f" (not {settings['polarity']})"
+    errors = {"peak_error": verdict.fit.peak_error, "wave_error": verdict.fit.wave_error}
+    ratios = f"({settings['least_ratio']:g} to {settings['most_ratio']:g})"
+    return [
+        Reason("Spike, then wave", bool(verdict.shaped[index]), f"{way}{wanted}, {width:g} ms"),
+        Reason(
+            "Peak",
+            met["salience"],
+            f"{salience:.1f}× background (at least {settings['salience']:g})",
+        ),
+        *(
+            Reason(title, met[name], f"{error[index]:.2f} (below {settings[name]:g})")
+            for title, (name, error) in zip(
+                ("Spike's error", "Wave's error"), errors.items(), strict=True
+            )
+        ),
+        Reason(
+            "Spike over wave",
+            met["least_ratio"] and met["most_ratio"],
+            f"{verdict.ratio[index]:.1f}× {ratios}",
+        ),
+    ]

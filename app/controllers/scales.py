@@ -1,0 +1,96 @@
+"""Choosing FPCM's scale from its curve of events against scale."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from PyQt6.QtCore import QObject
+
+from sharpwave.app.jobs import Job
+from sharpwave.app.log import sentence_for
+from sharpwave.app.window.workbench import Workbench
+
+if TYPE_CHECKING:
+    from sharpwave.widgets.scale_dialog import ScaleDialog
+
+_TITLE = "Counting events at each scale"
+_SETTINGS = "detect/settings"
+
+
+def attach(bench: Workbench) -> None:
+    Scales(bench)
+
+
+class Scales(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench = bench
+        bench.commands.add("fpcm.scales", "Detect", "FPCM: rules and scale…", self._open)
+
+    def _open(self) -> None:
+        from sharpwave.algorithms.detectors.fpcm import Fpcm
+        from sharpwave.widgets.scale_dialog import ScaleDialog
+
+        rules = [each for each in Fpcm.parameters if each.name not in ("scales", "width")]
+        dialog = ScaleDialog(self._bench.window, rules, self._stored().get(Fpcm.name, {}))
+        dialog.rules_changed.connect(lambda: self._count(dialog))
+        dialog.accepted.connect(lambda: self._detect(dialog))
+        dialog.finished.connect(lambda: self._bench.jobs.cancel_key("scales"))
+        dialog.open()
+        self._count(dialog)
+
+    def _stored(self) -> dict[str, Any]:
+        return dict(json.loads(self._bench.settings.value(_SETTINGS, "{}", str)))
+
+    def _inputs(self) -> list[int]:
+        session = self._bench.session
+        chosen = session.value("inputs/detect") or []
+        return [index for index in chosen if not session.recording.channels[index].bad]
+
+    def _count(self, dialog: "ScaleDialog") -> None:
+        from sharpwave.algorithms.detectors.fpcm import CURVE_WIDTHS, Fpcm, surveyed
+        from sharpwave.algorithms.detectors.running import input_channels
+
+        if not dialog.isVisible():
+            return
+        recording, inputs, rules = (
+            self._bench.session.recording,
+            self._inputs(),
+            dialog.form.values(),
+        )
+
+        def work(job: Job) -> tuple[dict[int, int], str]:
+            detector = Fpcm(**rules)
+            channels = input_channels(detector, recording, inputs, None)
+            counts = detector.count_by_scale(recording, channels, job)
+            seconds = sum(stop - start for start, stop in surveyed(recording))
+            where = "the whole recording"
+            if seconds < recording.duration - 1:
+                where = f"{seconds / 60:.0f} minutes spread over the recording"
+            advice = "The scale with most events is the paper's choice."
+            if not counts.any():
+                advice = "Nothing meets these rules: loosen one."
+            by_width = dict(zip(CURVE_WIDTHS, counts.tolist(), strict=True))
+            return by_width, f"Counted in {where}, on {len(channels)} channels. {advice}"
+
+        dialog.show_counts({}, "Counting…")
+        self._bench.jobs.start(
+            _TITLE,
+            work,
+            lambda result: dialog.show_counts(*result),
+            failed=lambda error: dialog.show_counts({}, sentence_for(error, _TITLE)),
+            key="scales",
+        )
+
+    def _detect(self, dialog: "ScaleDialog") -> None:
+        from sharpwave.algorithms.detectors.fpcm import Fpcm
+        from sharpwave.algorithms.detectors.fpcm_rules import ONE
+
+        if (width := dialog.scale.currentData()) is None:
+            return
+        # The rules are kept for next time; the scale belongs to this patient.
+        rules, stored = dialog.form.values(), self._stored()
+        kept = {**stored.get(Fpcm.name, {}), **rules}
+        defaults = Fpcm().settings
+        stored[Fpcm.name] = {name: v for name, v in kept.items() if v != defaults.get(name)}
+        self._bench.settings.setValue(_SETTINGS, json.dumps(stored))
+        self._bench.runner.start(Fpcm(**rules, scales=ONE, width=width), self._inputs())
