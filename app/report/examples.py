@@ -17,7 +17,8 @@ from sharpwave.widgets.drawing import round_down
 from sharpwave.widgets.overlay_painting import Overlays
 
 _MOST_ROWS = 40
-_LEGIBLE = (0.15, 1.3)  # the background's swing, in rows
+# The background's swing, in rows. Readers expect scalp EEG at their usual sensitivity.
+_FLATTEST, _TALLEST, _TALLEST_SCALP = 0.15, 0.85, 1.3
 
 
 def paint_example(painter: QPainter, box: QRectF, case: Case, mark: Mark) -> None:
@@ -48,8 +49,9 @@ def legible_scales(case: Case, start: float, stop: float, millimetres: float) ->
         some = good[:: len(good) // _MOST_ROWS + 1]
         page = prepare_page(case.recording, start, stop, some, scales) if some else None
         swing = page.swing(range(len(some))) / display_unit(kind)[1] if page else 0
-        if swing and not _LEGIBLE[0] <= swing / scales[kind].sensitivity / row <= _LEGIBLE[1]:
-            wanted = swing / (0.7 * row)
+        tallest = _TALLEST_SCALP if kind == "eeg" else _TALLEST
+        if swing and not _FLATTEST <= swing / scales[kind].sensitivity / row <= tallest:
+            wanted = swing / (0.6 * row)
             steps = [*SENSITIVITIES, round_down(wanted)]
             scales[kind] = replace(
                 scales[kind], sensitivity=min(steps, key=lambda s: abs(log(s / wanted)))

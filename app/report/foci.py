@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sharpwave.algorithms.errors import Cancelled, SharpwaveError
+from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, part
 from sharpwave.algorithms.signals.events import Mark
 from sharpwave.algorithms.signals.labels import short_label
@@ -67,8 +67,6 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         grouper = Grouper(case.recording)
         known = stored_groups(case.values, own.reader)
         groups = grouper.group(own.onsets, part(progress, 0, 0.7), known)
-    except Cancelled:
-        raise
     except SharpwaveError:  # no channel to measure; the counts hold all the same
         return [Finding(UNSORTED, own.accepted)]
     sides = _sides_by_name(case.recording.channels)
@@ -105,8 +103,6 @@ def find_sources(
     try:
         head = head_model(case.recording, forward, part(progress, 0, 0.3))
         localiser = Localiser(case.recording, head, peaks)
-    except Cancelled:
-        raise
     except SharpwaveError as error:
         secret = case.anonymous and forward  # its name and folder may be the patient's
         return list(findings), Sources(

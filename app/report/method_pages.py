@@ -1,10 +1,11 @@
 """How the findings were come by: each detector with its settings, and what became of its events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from sharpwave.algorithms.detectors import detector_class
+from sharpwave.algorithms.detectors import detector_class, detector_names
 from sharpwave.algorithms.detectors.parameters import Parameter, Value
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.events import IED, REJECTED
@@ -26,10 +27,26 @@ def detectors(case: Case) -> list[Strip]:
     if not case.runs:
         return strips + text("No detector's run is stored with this review.")
     headings = ["Run", "Threshold", "Detections", "Accepted", "Rejected", "Not scored"]
-    rows = [[run.title, f"{run.threshold:g}", *_outcomes(case, run)] for run in case.runs]
+    runs = _unnamed(case.runs) if case.anonymous else case.runs
+    rows = [[run.title, f"{run.threshold:g}", *_outcomes(case, run)] for run in runs]
     strips += sheets.table(headings, rows, [2.2, 1.1, 1.2, 1.1, 1, 1.4])
     strips += text("A detection becomes a finding only when the reader accepts it.", NOTE)
-    return strips + sheets.facts((run.title, "\n".join(_details(case, run))) for run in case.runs)
+    return strips + sheets.facts((run.title, "\n".join(_details(case, run))) for run in runs)
+
+
+def _unnamed(runs: Sequence[Run]) -> list[Run]:
+    """A run that no detector here made may be called after a file, or a time of day."""
+    known = {VOTE, *detector_names()}
+
+    def unnamed(number: int, run: Run) -> Run:
+        if run.detector not in known:
+            numbers = {name: v for name, v in run.settings.items() if not isinstance(v, str)}
+            return replace(run, title=f"Run {number}", settings=numbers)
+        if run.detector == VOTE:  # its voters may be such runs, or have been deleted since
+            return replace(run, settings={n: v for n, v in run.settings.items() if n != "voters"})
+        return run
+
+    return [unnamed(number, run) for number, run in enumerate(runs, 1)]
 
 
 def _outcomes(case: Case, run: Run) -> list[str]:

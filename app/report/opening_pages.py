@@ -112,8 +112,9 @@ def _foci(findings: Sequence[Finding]) -> str:
     foci = [(name, marks) for name, marks in _by_focus(findings).items() if name != NO_FOCUS]
     named = ", ".join(f"{len(marks):,} at {name}" for name, marks in foci[:_FOCI_NAMED])
     others = sum(len(f.marks) for f in findings) - sum(len(m) for _, m in foci[:_FOCI_NAMED])
-    left, right, _ = map(len, _by_side(findings).values())
-    sides = f" By side: {left:,} left, {right:,} right." * bool(left or right)
+    left, right, neither = map(len, _by_side(findings).values())
+    rest = f", {neither:,} midline or not known" * bool(neither)
+    sides = f" By side: {left:,} left, {right:,} right{rest}." * bool(left or right)
     return f"By focus: {named}{f', {others:,} elsewhere' * bool(others)}.{sides}" * bool(foci)
 
 

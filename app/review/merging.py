@@ -63,6 +63,9 @@ class _Lineage:
         spans: dict[str, tuple[Span, ...]] = {}
         readers = {reviewed_key(name): name for name in review.readers()}
         try:
+            for name in readers.values():
+                if not all(0 <= start <= stop for start, stop in review.reviewed_by(name)):
+                    raise DamagedReview(review.path)
             for time, _, _, change in review.history():
                 touched = {mark.reader for mark in (*change.removed, *change.added)}
                 for sign, marks in ((-1, change.removed), (1, change.added)):
@@ -106,7 +109,8 @@ def read_offers(own: Path, path: Path, recording: Path, me: str) -> list[Offer]:
             new_name = name if name not in present else _unused(name, taken)
             taken.add(new_name)
             work = list(other.marks_of(name)), other.reviewed_by(name)
-            comment, until = other.values.get(comment_key(name), ""), theirs.latest.get(name, 0)
+            comment = str(other.values.get(comment_key(name), ""))
+            until = theirs.latest.get(name, 0)
             offers.append(Offer(name, *work, comment, until, known_as, new_name, action, reason))
         return offers
 

@@ -42,12 +42,11 @@ class Upkeep(Generic[T]):
         def done(result: T) -> None:
             self._busy = False
             self._show(result)
+            if not self._stale:  # then it serves those who have come since, too
+                waiting.extend(self._waiting)
+                self._waiting = []
             for callback in waiting:
                 callback()
-            if not self._stale:
-                waiting[:], self._waiting = self._waiting, []
-                for callback in waiting:
-                    callback()
             self.look()
 
         self._bench.jobs.start(self._title, lambda _: work(), done, stopped=self._stop, quiet=True)
