@@ -20,7 +20,7 @@ class Caliper:
 
     def reading(self, frame: Frame) -> str:
         seconds = abs(self.tip - self.anchor)
-        parts = [f"{1000 * seconds:.0f} ms"]
+        parts = [f"{1000 * seconds:.0f} ms" if seconds < 10 else f"{seconds:.1f} s"]
         kind = frame.layout.traces[self.row].kind
         ends = self._ends(frame)
         if kind in frame.layout.scales and np.isfinite(ends).all():
@@ -30,11 +30,14 @@ class Caliper:
             between = np.append(signal.data[(signal.times >= low) & (signal.times <= high)], ends)
             swing = (np.nanmax(between) - np.nanmin(between)) / size
             parts.append(f"{np.ptp(ends) / size:.0f} {unit} (peak to peak {swing:.0f})")
-        if seconds >= 0.001:
-            parts.append(f"{1 / seconds:.1f} Hz")
+        if 0.001 <= seconds < 10:
+            parts.append(f"{1 / seconds:.{1 if seconds < 1 else 2}f} Hz")
         return "  ·  ".join(parts)
 
     def paint(self, painter: QPainter, frame: Frame) -> None:
+        low, high = sorted((self.anchor, self.tip))
+        if high < frame.page.start or low > frame.page.stop:
+            return
         layout, colours = frame.layout, frame.layout.colours
         baseline = float(layout.baselines[self.row])
         y0 = y1 = baseline

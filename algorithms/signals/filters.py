@@ -80,7 +80,7 @@ def read_filtered(
         piece = data[rows, begin:finish]
         offset = piece[:, :1]  # taken off, or a large one would cost float32 its precision
         if (padding := (begin, data.shape[1] - finish)) != (0, 0):
-            piece = np.pad(piece, ((0, 0), padding), mode="edge")
+            piece = _continued(piece, *padding, repeat * step)
         piece = _low_pass(piece, offset, native / high, step, reach) if high else piece - offset
         _repeat_ends(piece, head, tail, repeat)
         piece = _convolve(piece[:, repeat:-repeat], kernel)[:, kept]
@@ -91,8 +91,25 @@ def read_filtered(
 def _whole_cycles(rate: float, mains: float | None) -> int:
     """The number of samples, up to a quarter of a second, that best holds whole mains cycles."""
     counts = np.arange(max(int(rate / 4), 1), int(rate / 10), -1)
-    cycles = counts * (mains or 0) / rate
-    return int(counts[abs(cycles - cycles.round()).argmin()])
+    cycles = np.outer(counts, [mains] if mains else [50, 60]) / rate
+    return int(counts[abs(cycles - cycles.round()).sum(axis=1).argmin()])
+
+
+def _continued(data: Floats, before: int, after: int, period: int) -> Floats:
+    """Pad for HF by repeating `period` samples at each end, moved so that they join on.
+
+    Holding the last value instead would show the mains' last half wave as a spike.
+    """
+    length = data.shape[1]
+    if length <= period:
+        return np.pad(data, ((0, 0), (before, after)), mode="edge")
+
+    def lead_in(signal: Floats, count: int) -> Floats:
+        turns, places = np.divmod(np.arange(-count, 0), period)
+        drift = signal[:, period, None] - signal[:, :1]
+        return np.asarray(signal[:, places] + turns.astype(np.float32) * drift)
+
+    return np.hstack([lead_in(data, before), data, lead_in(data[:, ::-1], after)[:, ::-1]])
 
 
 def _repeat_ends(data: Floats, head: int, tail: int, count: int) -> None:

@@ -68,8 +68,9 @@ def suit_sensitivity(layout: PageLayout, preferences: Preferences) -> bool:
     It goes by the rows alone, never by the signal, and leaves the reader's own choice as it is.
     """
     usual, row = DEFAULT_SCALES["eeg"].sensitivity, layout.spacing / layout.pixels_per_mm
+    tight = row < _TIGHT_MM and any(trace.kind == "eeg" for trace in layout.traces)
     roomy = (each for each in SENSITIVITIES if each * row >= _MICROVOLTS_A_ROW)
-    return preferences.suggest("eeg", usual if row >= _TIGHT_MM else next(roomy, usual))
+    return preferences.suggest("eeg", next(roomy, usual) if tight else usual)
 
 
 def left_out(channels: Sequence[Channel], shown: Sequence[Trace]) -> tuple[str, str]:

@@ -88,3 +88,13 @@ def test_the_filters_have_settled_at_the_first_sample_and_round_a_gap(rate):
     recording = recording_of(50 + np.cos(2 * np.pi * 50 * times + 1), rate, gaps=[(5.013, 6.027)])
     out = read_filtered(recording, 0, 12, [0], Filters(0.3, None, 50))
     assert np.nanmax(abs(out.data)) < 0.1
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_mains_that_hf_takes_out_leaves_no_spike_at_the_first_sample_or_a_gap(mains):
+    times = np.arange(10 * 500) / 500
+    hum = 1e-4 * np.sin(2 * np.pi * mains * times + np.arange(6)[:, None])
+    channels = [Channel(str(number), "eeg", 500) for number in range(6)]
+    recording = ArrayRecording(hum, channels, gaps=[(4, 5)])
+    signal = read_filtered(recording, 0, 10, range(6), Filters(1, 15))
+    assert np.nanmax(abs(signal.data)) < 1e-6
