@@ -114,12 +114,15 @@ class Grouper:
         found = self._clusterer.cluster(events, part(progress, 0.6, 0.95))
         fresh = Group(UNSORTED, onsets, onsets + found.lags / self._snippets.rate)
         labels, everything = _keep_known(found.labels, fresh, known)
-        order, groups = np.argsort(found.likeness, kind="stable"), []
-        for label in np.unique(labels).tolist():
+        order = np.argsort(found.likeness, kind="stable")
+        clusters = [order[labels[order] == label] for label in np.unique(labels[labels >= 0])]
+        groups = []
+        for rank, members in enumerate(sorted(clusters, key=len, reverse=True)):
             progress(0.95)
-            members = everything.only(order[labels[order] == label])
-            groups.append(members if label < 0 else self.named(members))
-        return sorted(groups, key=lambda group: (group.focus == UNSORTED, -len(group)))
+            # A long tail of small groups must not take longer to name than to find.
+            groups.append(self._name(everything.only(members), _NAMED if rank < 8 else _NAMED // 5))
+        rest = everything.only(order[labels[order] < 0])
+        return [*groups, rest] if len(rest) else groups
 
     def merge(self, groups: Sequence[Group], progress: Progress = ignore) -> Group:
         """One group of all their events, aligned and named anew."""
@@ -140,12 +143,7 @@ class Grouper:
 
     def named(self, group: Group) -> Group:
         """The same events under the name of their own average, at its negative peak."""
-        snippets, near = self._snippets, abs(self._snippets.times) < 0.05
-        average = snippets.read(spread(group.peaks, _NAMED)).mean(axis=0)
-        sizes, times = average[:, near] * snippets.gains[:, None], snippets.times[near]
-        peak = negative_phase(snippets.channels, sizes, int(abs(times).argmin()))
-        focus = name_focus(snippets.channels, sizes[:, peak])
-        return Group(focus, group.onsets, group.peaks + times[peak])
+        return self._name(group, _NAMED)
 
     def summarise(self, group: Group, progress: Progress = ignore) -> Summary:
         """Of a large group, members spread evenly from the least typical to the most."""
@@ -180,12 +178,21 @@ class Grouper:
 
     def similar(self, peaks: Floats, progress: Progress = ignore) -> list[Event]:
         """The events in the whole recording that are like those at `peaks`, graded by likeness."""
-        from sharpwave.algorithms.sources.similar import demote_misfits, find_similar
+        from sharpwave.algorithms.sources.misfits import demote_misfits
+        from sharpwave.algorithms.sources.similar import find_similar
 
         labels = self.named(Group(UNSORTED, peaks, peaks)).focus.labels
         recording = self._snippets.recording
         events = find_similar(recording, self.channels, peaks, labels, part(progress, 0, 0.9))
-        return demote_misfits(self._snippets, events, part(progress, 0.9, 1))
+        return demote_misfits(self._snippets, events, peaks, part(progress, 0.9, 1))
+
+    def _name(self, group: Group, most: int) -> Group:
+        snippets, near = self._snippets, abs(self._snippets.times) < 0.05
+        average = snippets.read(spread(group.peaks, most)).mean(axis=0)
+        sizes, times = average[:, near] * snippets.gains[:, None], snippets.times[near]
+        peak = negative_phase(snippets.channels, sizes, int(abs(times).argmin()))
+        focus = name_focus(snippets.channels, sizes[:, peak])
+        return Group(focus, group.onsets, group.peaks + times[peak])
 
 
 def _keep_known(labels: Integers, fresh: Group, known: Sequence[Group]) -> tuple[Integers, Group]:

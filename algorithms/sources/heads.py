@@ -9,6 +9,7 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore
+from sharpwave.algorithms.signals.labels import describe_channel
 from sharpwave.algorithms.signals.positions import channel_positions, template_position
 from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel, Recording
 from sharpwave.algorithms.sources.spheres import (
@@ -51,11 +52,11 @@ def sphere_head(recording: Recording, progress: Progress = ignore) -> Head:
 
 
 def forward_head(recording: Recording, forward: Any, name: str) -> Head:
-    """From an `mne.Forward` in head coordinates, for the channels that it shares by label."""
-    rows = {label: row for row, label in enumerate(forward["sol"]["row_names"])}
+    """From an `mne.Forward` in head coordinates, for the channels that it shares by name."""
+    rows = {_plain_name(label): row for row, label in enumerate(forward["sol"]["row_names"])}
     for kinds in (MEG_KINDS, ("eeg",)):
-        labels = {index: recording.channels[index].label for index in _good(recording, kinds)}
-        shared = {index: rows[label] for index, label in labels.items() if label in rows}
+        names = {i: _plain_name(recording.channels[i].label) for i in _good(recording, kinds)}
+        shared = {index: rows[name] for index, name in names.items() if name in rows}
         if len(shared) >= _FEWEST_CHANNELS:
             break
     else:
@@ -70,6 +71,14 @@ def forward_head(recording: Recording, forward: Any, name: str) -> Head:
     description = f"Forward model {name}, {len(shared)} channels. The outline is schematic."
     gain = gain.transpose(1, 0, 2).astype(np.float32)
     return Head(list(shared), points, gain, Sphere((x, y, z), radius), description)
+
+
+def _plain_name(label: str) -> str:
+    """The same for "EEG T3-Ref" and "T7", and for "MEG 0113" and "MEG0113"."""
+    described = describe_channel(label, "uV", 1.0)
+    if described.electrode and not described.reference:
+        return described.electrode
+    return label.replace(" ", "")
 
 
 def _good(recording: Recording, kinds: Sequence[str]) -> list[int]:

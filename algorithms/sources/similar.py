@@ -1,13 +1,13 @@
 """Searching a whole recording for events like some that the reader points at."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors.candidates_whitening import learn_whitening, whiten
-from sharpwave.algorithms.detectors.contract import THRESHOLD, Chunk, Scan
+from sharpwave.algorithms.detectors.contract import Chunk, Scan
 from sharpwave.algorithms.detectors.running import scan_spans
 from sharpwave.algorithms.detectors.salience import confidence
 from sharpwave.algorithms.errors import SharpwaveError
@@ -16,8 +16,7 @@ from sharpwave.algorithms.signals.bands import Band, read_band
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.algorithms.sources.clustering import stress_peak
-from sharpwave.algorithms.sources.signatures import directions, low_rank, spread, whitener
-from sharpwave.algorithms.sources.snippets import Snippets
+from sharpwave.algorithms.sources.signatures import directions, low_rank, spread
 
 _BAND = Band(128, 1.5, 40)
 _OFFSETS = np.arange(-12, 32)
@@ -25,7 +24,6 @@ _TAPER = stress_peak(_OFFSETS / _BAND.rate)
 _NEARBY_SAMPLES = 4_000_000
 _NEARBY_SECONDS = 400.0
 _MOST_EXAMPLES = 40
-_FEWEST_TO_JUDGE = 6
 _APART = 0.25
 _CHANCE = 4.5  # standard deviations of the correlation with background
 _SHARE_OF_TYPICAL = 0.55
@@ -88,37 +86,6 @@ def find_similar(
     scan, whole = Scan(channels, _BAND, 1.0, find), [(0.0, recording.duration)]
     batches = scan_spans(scan, recording, whole, part(progress, 0.2, 1))
     return [event for batch in batches for event in batch]
-
-
-def demote_misfits(
-    snippets: Snippets, events: Sequence[Event], progress: Progress = ignore
-) -> list[Event]:
-    """Put below the threshold each event of which more is left over than the template explains.
-
-    Whitening makes an eye movement's edge, or one arch of a wicket run, look like a spike. What
-    comes before and after it in the focus's own unwhitened signal gives it away.
-    """
-    onsets = np.array([event.onset for event in events])
-    grades = np.array([event.confidence for event in events])
-    sure = np.flatnonzero(grades >= THRESHOLD)
-    if len(sure) < _FEWEST_TO_JUDGE:
-        return list(events)
-    best = sure[np.argsort(-grades[sure])[: min(len(sure) // 2, _MOST_EXAMPLES)]]
-    quiet = snippets.quiet * snippets.gains[:, None]
-    in_space = whitener(quiet, 0.1) * snippets.gains
-    examples = snippets.read(onsets[best])
-    typical = np.median(in_space @ examples, axis=0)
-    peak = abs(snippets.times) < 0.04
-    focus = np.linalg.svd(typical[:, peak], full_matrices=False)[0][:, 0] @ in_space
-    course = np.median(focus @ examples, axis=0)
-    shape = np.where(peak, course - course[peak].mean(), 0)
-    signals = np.vstack([focus @ batch for batch in snippets.batches(onsets[sure], progress)])
-    fitted = np.outer(signals @ shape / (course @ shape), course)
-    background = np.median(((focus @ snippets.quiet) ** 2).sum(axis=1))
-    left = ((signals - fitted) ** 2).sum(axis=1) - background
-    grades[sure[left > (fitted**2).sum(axis=1)]] *= THRESHOLD
-    pairs = zip(events, grades.tolist(), strict=True)
-    return [replace(event, confidence=grade) for event, grade in pairs]
 
 
 def _refine(examples: Floats, white: Floats, progress: Progress) -> tuple[_Template, float]:

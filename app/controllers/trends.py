@@ -13,7 +13,7 @@ from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.overlays import Rate
 
 _RATES, _SPECTROGRAM = "Rates by group", "Spectrogram"
-_MOST_CURVES = 6
+_MOST_CURVES = 5
 
 
 def attach(bench: Workbench) -> None:

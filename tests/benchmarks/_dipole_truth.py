@@ -17,6 +17,9 @@ from sharpwave.algorithms.simulation.patient import cortex, unit
 
 RATE = 250.0
 BASELINE = 0.0168  # of a Neuromag gradiometer
+THREE = HEAD_CENTRE + np.array(
+    [(0.055, 0.012, 0.003), (-0.033, -0.035, 0.04), (-0.025, 0.047, 0.03)]
+)
 
 
 def three_shells(electrodes, sources, moments, brain=0.87, skull=0.92, ratio=1 / 80):

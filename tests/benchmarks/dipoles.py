@@ -8,15 +8,12 @@ import time
 
 import mne
 import numpy as np
-from _dipole_truth import RATE, errors_mm, random_sources, record
+from _dipole_truth import RATE, THREE, errors_mm, random_sources, record
 
-from sharpwave.algorithms.signals.positions import HEAD_CENTRE, channel_positions
+from sharpwave.algorithms.signals.positions import channel_positions
 from sharpwave.algorithms.sources import Localiser, find_zones, sphere_head
 
 TARGETS = {"meg": ("306-channel MEG", 10), "eeg": ("19-channel EEG", 20)}
-THREE = HEAD_CENTRE + np.array(
-    [(0.055, 0.012, 0.003), (-0.033, -0.035, 0.04), (-0.025, 0.047, 0.03)]
-)
 PEER_EVENTS = 30
 
 

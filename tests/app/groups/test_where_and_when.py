@@ -1,0 +1,79 @@
+import numpy as np
+from PyQt6.QtWidgets import QFileDialog
+from support.patients import scalp_patient
+
+from sharpwave.widgets.cursor_map import CursorMap
+from sharpwave.widgets.dipole_view import DipoleView
+from sharpwave.widgets.sources_dialog import SourcesDialog
+
+
+def test_the_dipole_follows_the_group_and_the_event_and_says_that_it_is_a_template(grouped):
+    view = grouped.window.findChild(DipoleView)
+    grouped.do("sources.dipole")
+    assert "average of" in view.findings.text()
+    assert "1: left temporal" in view.findings.text()
+    assert "Goodness of fit" in view.findings.text()
+    assert "template" in view.model.text()
+    grouped.do("event.next")
+    assert "1: right temporal" in view.findings.text()
+    grouped.do("groups.members")
+    assert view.findings.text().startswith("09:0")
+    assert not view.grab().isNull()
+
+
+def test_zones_and_contacts_count_the_accepted_marks(grouped):
+    left = grouped.groups.current
+    grouped.press("5", "0")
+    grouped.do("sources.zones")
+    dialog = grouped.dialog(SourcesDialog)
+    assert dialog.zones.table.topLevelItem(0).text(0) == "1: left temporal"
+    assert f"of {len(left)} events" in dialog.zones.note.text()
+    assert not dialog.grab().isNull()
+    dialog.tabs.setCurrentWidget(dialog.contacts)
+    counts = {s.name: sum(c.leading for c in s.contacts) for s in dialog.contacts.counts.shafts}
+    assert sorted(counts.values()) == [0, len(left)]
+    assert not dialog.grab().isNull()
+    grouped.session.undo()
+    grouped.session.undo()
+    assert "accepted no IED" in dialog.contacts.empty.text()
+
+
+def test_a_file_that_is_no_forward_model_is_refused_and_not_kept(reader, patient_file, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(patient_file), ""))
+    reader.do("sources.forward")
+    assert "cannot be read as an MNE forward model" in reader.said
+    assert reader.session.value("forward") is None
+
+
+def test_the_map_follows_the_cursor(reader, monkeypatch):
+    view, fields = reader.window.findChild(CursorMap), []
+    monkeypatch.setattr(view.map, "show_field", lambda *shown: fields.append(shown))
+    reader.bench.viewer.cursor_moved.emit(3.0)
+    reader.wait()
+    assert not fields
+    reader.press("V")
+    for side, labels in [("left", {"F7", "T3"}), ("right", {"F8", "T4"})]:
+        own = [mark for mark in scalp_patient().scalp_ieds if mark.note.startswith(side)]
+        reader.bench.viewer.cursor_moved.emit(max(own, key=lambda mark: mark.score).onset)
+        reader.wait()
+        channels, values = fields[-1]
+        scalp = np.where([channel.kind == "eeg" for channel in channels], values, 0)
+        assert channels[scalp.argmin()].label in labels
+        assert abs(scalp.sum()) < 1e-9
+
+
+def test_rates_leave_out_what_is_rejected_and_the_spectrogram_is_remembered(
+    grouped, new_window, patient_file, monkeypatch
+):
+    rates = []
+    monkeypatch.setattr(grouped.bench.viewer, "set_overview_rates", rates.append)
+    grouped.do("score.0")
+    second = grouped.groups.all[1]
+    assert rates[-1][0].title == second.focus.name
+    assert round(rates[-1][0].values.mean() * 2) == len(second)
+    grouped.do("trends.spectrogram")
+    later, pictures = new_window(), []
+    show = lambda picture, *_: pictures.append(picture)  # noqa: E731
+    monkeypatch.setattr(later.bench.viewer, "set_overview_spectrogram", show)
+    later.open(patient_file)
+    assert np.isfinite(pictures[-1]).all()
