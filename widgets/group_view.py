@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QRectF, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
@@ -64,6 +64,3 @@ class GroupView(QWidget):
         column.addWidget(self.plate)
         column.addLayout(row)
         column.addWidget(self.gallery, 1)
-
-    def sizeHint(self) -> QSize:
-        return QSize(430, 500)
