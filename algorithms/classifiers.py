@@ -1,6 +1,7 @@
 """The six classifiers: fitted with scikit-learn, then kept and evaluated as plain arrays."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,13 @@ CLASSIFIERS = {
     "knn": "k-NN",
 }
 TREES = 100
-NEIGHBOURS = 7
-DEEPEST = 48
+_NEIGHBOURS = 7
+_DEEPEST = 48
 _BLOCK = 1 << 18  # pairs of a sample and a tree, or a sample and a neighbour, held at once
 
 
 def fit_classifier(
-    name: str, features: Floats, labels: Array, *, weights: Floats | None = None, seed: int = 0
+    name: str, features: Floats, labels: Array, *, seed: int = 0, trees: int = TREES
 ) -> Arrays:
     """Fit one of `CLASSIFIERS` to samples × features, where a true label is the positive class.
 
@@ -33,26 +34,26 @@ def fit_classifier(
     """
     if name not in CLASSIFIERS:
         raise SharpwaveError(f"There is no classifier {name}; choose {', '.join(CLASSIFIERS)}.")
-    weights = np.ones(len(labels)) if weights is None else np.asarray(weights, float)
-    used = weights > 0
-    features, labels = np.asarray(features, float)[used], np.asarray(labels, bool)[used]
+    features, labels = np.asarray(features, float), np.asarray(labels, bool)
     if labels.all() or not labels.any():
         raise SharpwaveError("A classifier needs examples of both classes.")
     centre, spread = features.mean(axis=0), features.std(axis=0)
     # An infinite spread silences a feature that never varied.
     spread = np.where(spread > 1e-9 * abs(centre), spread, np.inf)
     arrays = {"centre": centre, "gain": 1 / spread}
-    weights = weights[used] / weights[used].mean()
-    return arrays | _FITTERS[name](_standardise(arrays, features), labels, weights, seed)
-
-
-def predict(arrays: Mapping[str, Array], features: Floats) -> Floats:
-    """The probability of the positive class."""
-    return np.asarray(0.5 + 0.5 * np.tanh(log_odds(arrays, features) / 2))
+    fitters: dict[str, Callable[[Floats, Mask], Arrays]] = {
+        "dlda": partial(_gaussians, pooled=True),
+        "bayes": partial(_gaussians, pooled=False),
+        "svm": _svm,
+        "trees": partial(_trees, count=trees, seed=seed),
+        "tree": partial(_tree, seed=seed),
+        "knn": _neighbours,
+    }
+    return arrays | fitters[name](_standardise(arrays, features), labels)
 
 
 def log_odds(arrays: Mapping[str, Array], features: Floats) -> Floats:
-    """Like `predict`, on a scale that still ranks samples whose probability rounds to 1."""
+    """Of the positive class. Unlike a probability, they still rank the samples that are sure."""
     try:
         with np.errstate(all="ignore"):
             odds = _log_odds(arrays, _standardise(arrays, np.asarray(features, float)))
@@ -72,9 +73,7 @@ def _standardise(arrays: Mapping[str, Array], features: Floats) -> Floats:
 def _log_odds(arrays: Mapping[str, Array], features: Floats) -> Floats:
     if "linear" in arrays:
         odds = features @ arrays["linear"].ravel() + arrays["offset"].item()
-        if "square" in arrays:
-            odds += features**2 @ arrays["square"].ravel()
-        return np.asarray(odds)
+        return np.asarray(odds + features**2 @ arrays["square"].ravel())
     vote, voters = (_vote_trees, "roots") if "roots" in arrays else (_vote_neighbours, "labels")
     step = max(_BLOCK // arrays[voters].size, 1)
     shares = [vote(arrays, features[at : at + step]) for at in range(0, len(features), step)]
@@ -89,7 +88,7 @@ def _vote_trees(arrays: Mapping[str, Array], features: Floats) -> Floats:
     nodes = np.repeat(roots, len(features))
     rows = np.tile(np.arange(len(features)) * features.shape[1], len(roots))
     walking = np.flatnonzero(feature[nodes] >= 0)
-    for _ in range(DEEPEST + 1):
+    for _ in range(_DEEPEST + 1):
         if not len(walking):
             return np.asarray(arrays["share"].ravel()[nodes].reshape(len(roots), -1).mean(axis=0))
         at = nodes[walking]
@@ -100,56 +99,56 @@ def _vote_trees(arrays: Mapping[str, Array], features: Floats) -> Floats:
 
 
 def _vote_neighbours(arrays: Mapping[str, Array], features: Floats) -> Floats:
-    """The nearest samples vote by their weight over their distance."""
+    """The nearest samples vote, each by one over its distance."""
     known = arrays["samples"].astype(float).reshape(arrays["labels"].size, features.shape[1])
     squares = (known**2).sum(axis=1) - 2 * features @ known.T + (features**2).sum(axis=1)[:, None]
-    count = min(NEIGHBOURS, len(known))
+    count = min(_NEIGHBOURS, len(known))
     near = np.argpartition(squares, count - 1, axis=1)[:, :count]
     distances = np.sqrt(np.maximum(np.take_along_axis(squares, near, axis=1), 1e-12))
-    votes = arrays["votes"].ravel()[near] / distances
+    votes = 1 / distances
     return np.asarray((votes * arrays["labels"].ravel()[near]).sum(axis=1) / votes.sum(axis=1))
 
 
-def _gaussians(features: Floats, labels: Mask, weights: Floats, *, pooled: bool) -> Arrays:
+def _gaussians(features: Floats, labels: Mask, *, pooled: bool) -> Arrays:
     from sklearn.naive_bayes import GaussianNB
 
-    fitted = GaussianNB(var_smoothing=0).fit(features, labels, sample_weight=weights)
+    fitted = GaussianNB(var_smoothing=0).fit(features, labels)
     means, priors = fitted.theta_, fitted.class_prior_
     variances = np.tile(priors @ fitted.var_, (2, 1)) if pooled else fitted.var_
     variances = np.maximum(variances, 1e-4)
     sign = np.array([-1.0, 1.0])
     offsets = np.log(priors) - 0.5 * (np.log(variances) + means**2 / variances).sum(axis=1)
-    arrays = {"linear": sign @ (means / variances), "offset": np.array([sign @ offsets])}
-    return arrays if pooled else arrays | {"square": sign @ (-0.5 / variances)}
+    linear, square = sign @ (means / variances), sign @ (-0.5 / variances)
+    return {"linear": linear, "square": square, "offset": np.array([sign @ offsets])}
 
 
-def _svm(features: Floats, labels: Mask, weights: Floats, seed: int) -> Arrays:
+def _svm(features: Floats, labels: Mask) -> Arrays:
     from sklearn.svm import SVC
 
     # Dividing by the number of features gives the usual C = 1 to samples of unit length.
     fitted = SVC(kernel="precomputed", C=1 / features.shape[1])
-    fitted.fit(features @ features.T, labels, sample_weight=weights)
+    fitted.fit(features @ features.T, labels)
     # The margins become probabilities of 0.12 and 0.88.
     normal = fitted.dual_coef_[0] @ features[fitted.support_]
-    return {"linear": 2 * normal, "offset": 2 * fitted.intercept_}
+    return {"linear": 2 * normal, "square": np.zeros_like(normal), "offset": 2 * fitted.intercept_}
 
 
-def _trees(features: Floats, labels: Mask, weights: Floats, seed: int) -> Arrays:
+def _trees(features: Floats, labels: Mask, count: int, seed: int) -> Arrays:
     from sklearn.ensemble import RandomForestClassifier
 
-    forest = RandomForestClassifier(TREES, max_depth=DEEPEST, random_state=seed)
-    return tree_arrays(forest.fit(features, labels, sample_weight=weights).estimators_)
+    forest = RandomForestClassifier(count, max_depth=_DEEPEST, random_state=seed)
+    return _tree_arrays(forest.fit(features, labels).estimators_)
 
 
-def _tree(features: Floats, labels: Mask, weights: Floats, seed: int) -> Arrays:
+def _tree(features: Floats, labels: Mask, seed: int) -> Arrays:
     from sklearn.tree import DecisionTreeClassifier
 
-    tree = DecisionTreeClassifier(max_depth=DEEPEST, min_samples_split=10, random_state=seed)
-    return tree_arrays([tree.fit(features, labels, sample_weight=weights)])
+    tree = DecisionTreeClassifier(max_depth=_DEEPEST, min_samples_split=10, random_state=seed)
+    return _tree_arrays([tree.fit(features, labels)])
 
 
-def tree_arrays(estimators: Iterable[Any]) -> Arrays:
-    """scikit-learn's fitted two-class trees, no deeper than `DEEPEST`, as one table of nodes."""
+def _tree_arrays(estimators: Iterable[Any]) -> Arrays:
+    """scikit-learn's fitted two-class trees, no deeper than `_DEEPEST`, as one table of nodes."""
     trees = [estimator.tree_ for estimator in estimators]
     roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
     children = [
@@ -165,17 +164,5 @@ def tree_arrays(estimators: Iterable[Any]) -> Arrays:
     }
 
 
-def _neighbours(features: Floats, labels: Mask, weights: Floats, seed: int) -> Arrays:
-    return {"samples": features.astype(np.float32), "labels": labels * 1.0, "votes": weights}
-
-
-_FITTERS: dict[str, Callable[[Floats, Mask, Floats, int], Arrays]] = {
-    "dlda": lambda features, labels, weights, _: _gaussians(features, labels, weights, pooled=True),
-    "bayes": lambda features, labels, weights, _: _gaussians(
-        features, labels, weights, pooled=False
-    ),
-    "svm": _svm,
-    "trees": _trees,
-    "tree": _tree,
-    "knn": _neighbours,
-}
+def _neighbours(features: Floats, labels: Mask) -> Arrays:
+    return {"samples": features.astype(np.float32), "labels": labels * 1.0}

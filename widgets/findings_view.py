@@ -37,7 +37,7 @@ class Sheet(QTableWidget):
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
-        if rows := self.verticalHeader():
+        if (rows := self.verticalHeader()) is not None:
             rows.hide()
             rows.setDefaultSectionSize(self.fontMetrics().height() + 5)
 
@@ -53,7 +53,7 @@ class Sheet(QTableWidget):
             self.setHorizontalHeaderItem(column, cells[0])
             for row, cell in enumerate(cells[1:]):
                 self.setItem(row, column, cell)
-        if columns := self.horizontalHeader():
+        if (columns := self.horizontalHeader()) is not None:
             columns.setHighlightSections(False)
             columns.setMinimumSectionSize(11 * self.fontMetrics().horizontalAdvance("0"))
             columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

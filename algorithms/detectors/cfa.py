@@ -9,8 +9,7 @@ import numpy as np
 from sharpwave.algorithms.arrays import Array, Floats
 from sharpwave.algorithms.detectors.contract import Component, Model
 from sharpwave.algorithms.detectors.parameters import Parameter
-from sharpwave.algorithms.detectors.segmental import DAMAGED, SegmentDetector, classifying
-from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.algorithms.detectors.segmental import SegmentDetector, classifying
 from sharpwave.algorithms.features.estimator import Segments
 from sharpwave.algorithms.features.kurtosis import CommonFeatures
 from sharpwave.algorithms.features.segments import Cut
@@ -42,7 +41,10 @@ class Cfa(SegmentDetector):
         return CommonFeatures(self.settings["vectors"], epsilon=self.settings["epsilon"])
 
     def learned(self, model: Model) -> CommonFeatures:
-        return cast(CommonFeatures, super().learned(model))
+        learned = cast(CommonFeatures, super().learned(model))
+        self.require(model, "features_misfits", learned.basis_.shape[1:])
+        self.require(model, "other_basis", (len(learned.basis_), -1))
+        return learned
 
     def for_display(self, training: Segments, progress: Progress) -> dict[str, Array]:
         """The other method's vectors from the same IEDs, so that the two can be compared."""
@@ -51,9 +53,7 @@ class Cfa(SegmentDetector):
 
     def bases(self, model: Model) -> dict[str, Floats]:
         """The vectors of CFA and of SCFA, as columns, by the method's title."""
-        own, other = self.learned(model).basis_, model.arrays.get("other_basis", np.empty(0))
-        if other.ndim != 2 or len(other) != len(own) or not other.size:
-            raise SharpwaveError(DAMAGED)
+        own, other = self.learned(model).basis_, model.arrays["other_basis"]
         bases = {Cfa.title: other, Scfa.title: other, self.title: own}
         return {title: self._upright(basis) for title, basis in bases.items()}
 

@@ -15,12 +15,12 @@ from sharpwave.algorithms.detectors.registry import detector_for
 from sharpwave.algorithms.detectors.sca import Sca
 from sharpwave.algorithms.features.kurtosis import projected_kurtosis
 from sharpwave.algorithms.features.segments import SegmentReader, detrend
-from sharpwave.algorithms.signals.events import nearest
+from sharpwave.algorithms.signals.events import in_spans
 from sharpwave.algorithms.signals.recording import Channel, Recording
 
 RAW = "Raw"
-_BACKGROUND_STEPS = np.outer(np.arange(1, 10, 0.5), [-1, 1]).ravel()  # seconds, the nearest first
-_CLEAR = 0.6
+_BACKGROUND_STEPS = np.outer(np.arange(1, 10, 0.25), [-1, 1]).ravel()  # seconds, the nearest first
+_CLEAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,10 @@ class Projector:
     def compare(self, time: float, index: int, events: Floats) -> Comparison | None:
         """The moment as the model sees it, and the nearest one that is clear of all `events`."""
         reader, vectors = self._reader, self.vectors(index)
+        edges = [(-np.inf, 0), *reader.recording.gaps, (reader.recording.duration, np.inf)]
+        taken = [*edges, *zip(events, events, strict=True)]
         quiet = time + _BACKGROUND_STEPS
-        quiet = quiet[nearest(np.sort(events), quiet, _CLEAR) < 0]
-        quiet = quiet[(quiet > _CLEAR) & (quiet < reader.recording.duration - _CLEAR)][:3]
+        quiet = quiet[~in_spans(quiet, [(low - _CLEAR, high + _CLEAR) for low, high in taken])][:3]
         times = np.array([time, *quiet])
         segments = reader.read(times)
         if not segments[0].any():

@@ -42,7 +42,9 @@ class Sca(SegmentDetector):
         return SpatialComponents(self.settings["rank"], self.cut.band.rate)
 
     def learned(self, model: Model) -> SpatialComponents:
-        return cast(SpatialComponents, super().learned(model))
+        learned = cast(SpatialComponents, super().learned(model))
+        self.require(model, "features_courses", (len(self.cut.offsets), learned.fields_.shape[1]))
+        return learned
 
     def components(self, model: Model) -> Sequence[Component]:
         learned = self.learned(model)

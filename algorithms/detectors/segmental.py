@@ -32,7 +32,7 @@ from sharpwave.algorithms.progress import Progress, ignore, part
 from sharpwave.algorithms.signals.events import Event
 from sharpwave.algorithms.signals.recording import Recording
 
-DAMAGED = "The model is damaged: train it again."
+_DAMAGED = "The model is damaged: train it again."
 _INVOLVED = 0.6  # of the strongest channel's amplitude
 
 
@@ -109,6 +109,14 @@ class SegmentDetector(Detector):
             _judge(model, table)
             model.arrays["fisher"].reshape(table.shape)
         return features
+
+    @staticmethod
+    def require(model: Model, name: str, shape: Sequence[int]) -> None:
+        """Refuse a model without this array, finite and of this shape; -1 is any length."""
+        with _refusing_damage():
+            array = np.asarray_chkfinite(model.arrays[name])
+            if not array.size or array.reshape(shape).shape != array.shape:
+                raise ValueError
 
     def evidence(self, model: Model) -> Floats:
         """The Fisher scores of a method whose features go by channel, a row for each channel."""
@@ -189,4 +197,4 @@ def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise SharpwaveError(DAMAGED) from error
+        raise SharpwaveError(_DAMAGED) from error

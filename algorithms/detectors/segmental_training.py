@@ -43,17 +43,14 @@ def gather(
         example, own = examples[index], found.sources == index
         reader = SegmentReader(example.recording, example.channels, cut)
         share = step(part(progress, 0.6, 1), index, len(examples))
-        data = np.concatenate(
-            [
-                reader.read(found.times[own], share),
-                _surrogates(reader, found.times[stand_ins[own[stand_ins]]]),
-            ]
-        )
+        real, made_up = found.times[own], found.times[stand_ins[own[stand_ins]]]
+        data = np.concatenate([reader.read(real, share), _surrogates(reader, made_up)])
         labels = np.pad(is_ied[own], (0, len(data) - own.sum()))
         segments = Segments.of(data, labels, np.ones(len(data)), np.full(len(data), index))
         if weights:
             segments.weights[labels] = _weights(example, found.times[own & is_ied], weights)
-        parts.append(segments)
+        # In time order, every fold has both kinds of negative.
+        parts.append(segments[np.argsort(np.concatenate([real, made_up]), kind="stable")])
     counts = np.bincount(found.scores, minlength=6).tolist()
     return Gathered(found.filters, Segments.join(parts), counts[1:], _summary(counts, lacking))
 
@@ -61,9 +58,11 @@ def gather(
 def calibrate(
     estimator: SegmentClassifier, table: Floats, labels: Mask, progress: Progress
 ) -> Floats:
-    """The slope and offset that turn the classifier's held-out odds into a probability.
+    """The slope and offset that turn the classifier's held-out odds into a confidence.
 
-    Naive Bayes is sure of almost everything; without this, no threshold could be set.
+    Naive Bayes is sure of almost everything; without this, no threshold could be set. It is a
+    probability, unless that would hide the candidates that give the best F1: a weak method
+    would then show an empty lane.
     """
     from sklearn.linear_model import LogisticRegression
 
@@ -72,8 +71,12 @@ def calibrate(
     for done, (train, test) in enumerate(splits):
         progress(done / len(splits))
         held_out[test] = head_odds(estimator.fit_head(table[train], labels[train]), table[test])
-    fitted = LogisticRegression().fit(np.arcsinh(held_out)[:, None], labels)
-    return np.array([max(fitted.coef_.item(), _SHALLOWEST), fitted.intercept_.item()])
+    held_out = np.arcsinh(held_out)
+    fitted = LogisticRegression().fit(held_out[:, None], labels)
+    slope, order = max(fitted.coef_.item(), _SHALLOWEST), np.argsort(-held_out, kind="stable")
+    f1 = 2 * labels[order].cumsum() / (np.arange(1, len(labels) + 1) + labels.sum())
+    lowest = held_out[order[f1.argmax()]] - 1e-3
+    return np.array([slope, max(fitted.intercept_.item(), -slope * lowest)])
 
 
 def confidence(odds: Floats, calibration: Floats) -> Floats:
@@ -93,6 +96,8 @@ def _surrogates(reader: SegmentReader, ieds: Floats) -> Floats:
     Nobody reviewed that signal, so it cannot be a negative itself; with random phases, it holds no
     discharge whatever it held before.
     """
+    if not len(ieds):
+        return reader.read(ieds)
     random = np.random.default_rng(0)
     longer = replace(reader.cut, before=_SURROGATE_SECONDS, after=0)
     stretches = SegmentReader(reader.recording, reader.channels, longer).read(

@@ -8,13 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from sharpwave.algorithms.arrays import Array, Floats, Integers
-from sharpwave.algorithms.classifiers import Arrays, fit_classifier, log_odds
+from sharpwave.algorithms.classifiers import TREES, Arrays, fit_classifier, log_odds
 from sharpwave.algorithms.features.estimator import Estimator, SegmentFeatures, Segments
 from sharpwave.algorithms.features.fisher import best_features
 from sharpwave.algorithms.progress import Progress, ignore, part
 
 FOLDS = 5
 _MOST_FOR_CHOOSING = 150  # segments of each class in nested cross-validation
+_TREES_FOR_CHOOSING = 25
 
 
 @dataclass(eq=False)
@@ -28,6 +29,7 @@ class SegmentClassifier(Estimator):
     classifier: str = "bayes"
     keep: int = 0
     seed: int = 0
+    trees: int = TREES
 
     def fit(
         self,
@@ -57,7 +59,9 @@ class SegmentClassifier(Estimator):
 
     def fit_head(self, table: Floats, labels: Array) -> Arrays:
         kept = best_features(table, labels, self.keep) if self.keep else np.arange(table.shape[1])
-        fitted = fit_classifier(self.classifier, table[:, kept], labels, seed=self.seed)
+        fitted = fit_classifier(
+            self.classifier, table[:, kept], labels, seed=self.seed, trees=self.trees
+        )
         return fitted | {"kept": kept}
 
     def decision_function(self, segments: Floats) -> Floats:
@@ -101,7 +105,7 @@ class SegmentClassifier(Estimator):
         steps = len(splits) * len(variants)
         for done, (fold, index) in enumerate(np.ndindex(len(splits), len(variants))):
             train, test = splits[fold]
-            trial = replace(self, features=variants[index])
+            trial = replace(self, features=variants[index], trees=_TREES_FOR_CHOOSING)
             trial.learn(training[train], step(progress, done, steps))
             odds = trial.decision_function(training.data[test])
             merits[index] += roc_auc_score(training.labels[test], odds)

@@ -17,7 +17,6 @@ from sharpwave.algorithms.tensors.multilinear import (
 
 _WARM_UP_SWEEPS = 8
 _MOST_ITERATIONS = 300
-_TOLERANCE = 1e-10
 
 
 def cp_wopt(
@@ -25,6 +24,7 @@ def cp_wopt(
     rank: int,
     weights: Floats | None = None,
     *,
+    tolerance: float = 1e-10,
     seed: int = 0,
     progress: Progress = ignore,
 ) -> list[Floats]:
@@ -32,7 +32,8 @@ def cp_wopt(
 
     `weights` is anything that broadcasts to the tensor, so a vector weighs the slices of the last
     mode; without it this is CP-OPT. An entry of weight zero is ignored and may be NaN. The last
-    factor carries the sizes; the others' columns have unit norm and a positive peak.
+    factor carries the sizes; the others' columns have unit norm and a positive peak. The search
+    stops when a step lowers the loss by less than `tolerance` of the tensor's energy.
     """
     tensor, weights = _checked(tensor, rank, weights)
     varying = [mode for mode, size in enumerate(weights.shape) if size > 1]
@@ -42,10 +43,10 @@ def cp_wopt(
         return [np.zeros((length, rank)) for length in tensor.shape]
     factors = _warm_start(weighted / size, rank, seed, progress)
     if len(varying) > 1:
-        factors = _minimise(tensor / size, factors, weights, progress)
+        factors = _minimise(tensor / size, factors, weights, tolerance, progress)
     else:
         # One weight a slice is plain CP of the weighted slices, whose factor absorbs the weights.
-        factors = _minimise(weighted / size, factors, None, progress)
+        factors = _minimise(weighted / size, factors, None, tolerance, progress)
         mode = varying[0] if varying else tensor.ndim - 1
         factors[mode] = _least_squares(tensor / size, factors, mode)
     factors[-1] = factors[-1] * size
@@ -126,7 +127,11 @@ def _warm_start(tensor: Floats, rank: int, seed: int, progress: Progress) -> lis
 
 
 def _minimise(
-    tensor: Floats, start: list[Floats], weights: Floats | None, progress: Progress
+    tensor: Floats,
+    start: list[Floats],
+    weights: Floats | None,
+    tolerance: float,
+    progress: Progress,
 ) -> list[Floats]:
     from scipy.optimize import minimize
 
@@ -141,7 +146,7 @@ def _minimise(
         loss, gradients = loss_and_gradient(tensor, unpack(vector), weights)
         return loss, np.concatenate(gradients).ravel()
 
-    options = {"maxiter": _MOST_ITERATIONS, "ftol": _TOLERANCE, "gtol": _TOLERANCE}
+    options = {"maxiter": _MOST_ITERATIONS, "ftol": tolerance, "gtol": tolerance}
     first = np.concatenate(start).ravel()
     return unpack(minimize(objective, first, jac=True, method="L-BFGS-B", options=options).x)
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import expit
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.naive_bayes import GaussianNB
@@ -7,7 +8,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from sharpwave.algorithms.classifiers import CLASSIFIERS, fit_classifier, log_odds, predict
+from sharpwave.algorithms.classifiers import CLASSIFIERS, fit_classifier, log_odds
 from sharpwave.algorithms.errors import SharpwaveError
 
 random = np.random.default_rng(0)
@@ -15,6 +16,10 @@ LABELS = random.random(150) < 0.4
 FEATURES = random.standard_normal((150, 6)) + LABELS[:, None] * np.linspace(0, 1.5, 6)
 FEATURES = (FEATURES - FEATURES.mean(axis=0)) / FEATURES.std(axis=0)
 NEW = random.standard_normal((80, 6))
+
+
+def predict(arrays, features):
+    return expit(log_odds(arrays, features))
 
 
 class Diagonal:
@@ -33,8 +38,7 @@ class Diagonal:
     ],
 )
 def test_probabilities_equal_scikit_learns(name, oracle):
-    weights = {"sample_weight": np.ones(150)} if name == "trees" else {}
-    expected = oracle.fit(FEATURES, LABELS, **weights).predict_proba(NEW)[:, 1]
+    expected = oracle.fit(FEATURES, LABELS).predict_proba(NEW)[:, 1]
     found = predict(fit_classifier(name, FEATURES, LABELS), NEW)
     np.testing.assert_allclose(found, expected, atol=1e-6)
 
@@ -46,13 +50,11 @@ def test_svm_margin_equals_scikit_learns():
 
 
 @pytest.mark.parametrize("name", CLASSIFIERS)
-def test_unit_weights_constant_features_and_no_samples(name):
+def test_unit_constant_features_and_no_samples(name):
     features, new = np.c_[FEATURES, np.ones(150)], np.c_[NEW, np.ones(80)]
     arrays = fit_classifier(name, features, LABELS)
     tiny = fit_classifier(name, features * 2.0**-40, LABELS)
     np.testing.assert_allclose(predict(tiny, new * 2.0**-40), predict(arrays, new), atol=1e-6)
-    heavy = fit_classifier(name, features, LABELS, weights=np.where(LABELS, 20, 1))
-    assert predict(heavy, new).mean() > predict(arrays, new).mean()
     assert predict(arrays, new[:0]).shape == (0,)
 
 

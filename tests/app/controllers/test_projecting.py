@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from PyQt6.QtWidgets import QFileDialog, QLabel
+from support.patients import scalp_patient
+
+from sharpwave.algorithms.detectors import detector_class
+from sharpwave.algorithms.signals.events import Event
+from sharpwave.app.window.learner import Learner
+from sharpwave.widgets.detector_dialog import Choice
+from sharpwave.widgets.field_map import FieldMap
+from sharpwave.widgets.model_view import ModelView
+from sharpwave.widgets.projection_panel import ProjectionPanel
+
+
+def settle(reader):
+    """Refreshes wait for the event loop, and then start jobs."""
+    for _ in range(3):
+        reader.qtbot.wait(5)
+        reader.wait()
+    return reader.bench.viewer.view.overlays
+
+
+def score(reader, count):
+    for mark in scalp_patient().scalp_ieds[:count]:
+        reader.session.score([Event(mark.onset)], mark.score)
+
+
+def learn(reader, name, **settings):
+    score(reader, 8)
+    choice = Choice(detector_class(name)(**settings), (), [reader.session.reader])
+    reader.window.findChild(Learner).learn(choice)
+    settle(reader)
+
+
+def test_o_offers_to_learn_then_draws_at_every_event_until_pressed_again(reader):
+    switch = reader.bench.commands["view.projected"]
+    score(reader, 3)
+    reader.press("O")
+    reader.take_remedy()
+    assert "2 more IEDs" in reader.said
+    assert not switch.isChecked()
+
+    score(reader, 8)
+    reader.do("banner.dismiss")
+    reader.press("O")
+    reader.take_remedy()
+    reader.bench.viewer.reveal(scalp_patient().scalp_ieds[2].onset)
+    peaks = np.array([patch.start + 0.16 for patch in settle(reader).patches])
+    start, stop = reader.bench.viewer.page()
+    on_page = [time for time in reader.bench.queue.agenda.onsets if start <= time <= stop]
+    assert on_page
+    assert all((abs(peaks - time) <= 0.1).sum() == 1 for time in on_page)
+    assert switch.isChecked()
+
+    reader.press("Shift+O")
+    assert settle(reader).patches[0].title == "SCFA projection on vector 2"
+    reader.press("O")
+    assert not settle(reader).patches
+
+
+def test_the_inspector_follows_the_selection_and_any_chosen_moment(reader):
+    panel = reader.window.findChild(ProjectionPanel)
+    reader.do("panel.projection")
+    settle(reader)
+    assert panel.learn.isVisible()
+    learn(reader, "cfa")
+    reader.press("N")
+    settle(reader)
+    shown = panel.picture.comparison
+    assert shown.moment.time == reader.session.selection.event.onset
+    assert list(shown.background.traces) == ["Raw", "CFA", "SCFA"]
+    assert not panel.grab().isNull()
+    reader.bench.viewer.clicked.emit(77.7)
+    settle(reader)
+    assert panel.picture.comparison.moment.time == 77.7
+    assert "chosen moment" in panel.heading.text()
+
+
+@pytest.fixture
+def taught(reader):
+    learn(reader, "sca-iedp", rank=2, classifier="svm", weight_2=0.35)
+    return reader
+
+
+def test_component_rows_follow_the_page_and_go_with_their_model(taught):
+    taught.do("view.components")
+    taught.bench.viewer.go_to(80)
+    rows = settle(taught).rows
+    assert len(rows) == 2
+    assert rows[0].start < 80 < 85 < rows[0].start + len(rows[0].data) / rows[0].rate
+    taught.do("run.delete")
+    assert not settle(taught).rows
+    assert not taught.bench.commands["view.components"].isChecked()
+
+
+@pytest.mark.parametrize("blind", [False, True])
+def test_the_model_view_shows_maps_and_weights_and_while_blind_no_counts(taught, blind):
+    taught.session.set_reader(taught.session.reader, blind)
+    taught.do("model.show")
+    view = taught.dialog(ModelView)
+    text = " ".join(label.text() for label in view.findChildren(QLabel))
+    assert len(view.findChildren(FieldMap)) == 2
+    assert "weight 0.35" in text
+    assert ("marks" in text) != blind
+
+
+def test_a_saved_model_runs_again_as_a_new_lane(taught, tmp_path, monkeypatch):
+    for dialog in ("getSaveFileName", "getOpenFileName"):
+        monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(tmp_path / "a.model"), ""))
+    taught.do("model.save")
+    taught.do("model.run")
+    first, second = taught.session.runs.values()
+    assert len(first.events)
+    assert list(first.events) == list(second.events)
