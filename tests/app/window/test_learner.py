@@ -1,0 +1,124 @@
+"""Learn from scores, keep learning and the least sure events, as a reader meets them."""
+
+import numpy as np
+import pytest
+from support.patients import scalp_patient
+
+from sharpwave.algorithms.signals.events import Mark, nearest
+
+# Every other one first, so that the first few come from both foci.
+IEDS = np.array([mark.onset for at in (0, 1) for mark in scalp_patient().scalp_ieds[at::2]])
+
+
+def score(reader, onsets, value=5):
+    for onset in onsets:
+        reader.session.score([Mark(float(onset), reader=reader.session.reader)], value)
+
+
+def settle(reader):
+    """Until no job runs and none follows."""
+    for _ in range(2):
+        reader.qtbot.wait(10)
+        reader.wait()
+
+
+def lane(reader):
+    (run,) = reader.session.runs.values()
+    return run
+
+
+@pytest.fixture
+def taught(reader):
+    score(reader, IEDS[:8])
+    reader.press("Ctrl+L")
+    settle(reader)
+    return reader
+
+
+def test_too_few_scores_say_how_many_more(reader):
+    score(reader, IEDS[:3])
+    score(reader, [0.5], 0)
+    reader.press("Ctrl+L")
+    settle(reader)
+    assert "Score 2 more IEDs" in reader.said
+    assert not reader.session.runs
+
+
+def test_eight_scores_and_no_reviewed_time_give_a_useful_lane(taught):
+    run = lane(taught)
+    assert (nearest(run.events.onsets[run.shown()], IEDS[8:]) >= 0).mean() > 0.75
+    assert "left out of learning" in taught.said
+    assert "Declare a minute or two reviewed" in taught.said
+
+
+def test_it_learns_again_every_fifth_score_and_the_selected_event_stays(taught):
+    first = lane(taught)
+    taught.do("learn.keep")
+    taught.press(*"5555")
+    settle(taught)
+    assert lane(taught).model == first.model
+    taught.press("5")
+    selected, page = taught.session.selection.event, taught.bench.viewer.page()
+    settle(taught)
+    assert lane(taught).id == first.id
+    assert sum(taught.session.model(lane(taught)).facts["counts"]) == 13
+    assert (taught.session.selection.event, taught.bench.viewer.page()) == (selected, page)
+    taught.press("4")
+    assert taught.session.marks.verdict(selected).score == 4
+
+
+def test_scores_given_while_it_learns_start_the_next_lesson(taught):
+    taught.do("learn.keep")
+    score(taught, IEDS[8:13])
+    taught.qtbot.waitUntil(lambda: bool(taught.bench.jobs.running))
+    score(taught, IEDS[13:18])
+    for _ in range(2):
+        settle(taught)
+    assert sum(taught.session.model(lane(taught)).facts["counts"]) == 18
+
+
+def test_nothing_is_learned_unasked_or_from_another_reader(taught):
+    first = lane(taught).model
+    score(taught, IEDS[8:14])
+    settle(taught)
+    taught.session.set_reader("B", False)
+    taught.do("learn.keep")
+    score(taught, IEDS[:6])
+    settle(taught)
+    assert lane(taught).model == first
+
+
+def test_the_lane_goes_on_learning_after_reopening(taught, patient_file):
+    taught.do("learn.keep")
+    taught.do("file.close")
+    taught.open(patient_file)
+    score(taught, IEDS[8:13])
+    settle(taught)
+    assert sum(taught.session.model(lane(taught)).facts["counts"]) == 13
+
+
+def test_taking_scores_back_leaves_the_lane_as_it_was(taught):
+    first = lane(taught).model
+    taught.do("learn.keep")
+    for _ in range(6):
+        taught.session.undo()
+    settle(taught)
+    assert lane(taught).model == first
+    assert "Score" not in taught.said
+
+
+def test_u_offers_the_unscored_event_nearest_the_threshold(taught):
+    taught.press("U")
+    events = lane(taught).events
+    unscored = nearest(taught.session.marks.onsets, events.onsets) < 0
+    doubt = np.where(unscored, abs(events.confidences - 0.5), np.inf)
+    assert taught.session.selection.event == events[int(doubt.argmin())]
+
+
+def test_blind_mode_hides_the_estimate(reader):
+    reader.session.set_reader(reader.session.reader, True)
+    score(reader, IEDS[:6])
+    reader.press("Ctrl+L")
+    settle(reader)
+    assert "Adaptive has learned." in reader.said
+    assert "flags" not in reader.said
