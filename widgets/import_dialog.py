@@ -93,9 +93,11 @@ class ImportDialog(Dialog):
         form.addRow(self._name_label, self.name)
         self.labels.setColumnCount(3)
         self.labels.setHorizontalHeaderLabels(["Label in the file", "Count", "Import as"])
-        if (heads := self.labels.horizontalHeader()) and (side := self.labels.verticalHeader()):
-            heads.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-            side.hide()
+        heads, side = self.labels.horizontalHeader(), self.labels.verticalHeader()
+        assert heads is not None
+        assert side is not None
+        heads.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        side.hide()
         row = QHBoxLayout()
         row.addWidget(self.labels, 1)
         row.addLayout(form, 1)
@@ -104,6 +106,7 @@ class ImportDialog(Dialog):
         self.resize(860, 540 if preview else 360)
         self._ready = False
         self._retarget()
+        (self.role_boxes[0] if self.role_boxes else self.name).setFocus()
 
     @property
     def as_run(self) -> bool:
@@ -148,6 +151,7 @@ class ImportDialog(Dialog):
 
     def _fill_labels(self, labels: Mapping[str, tuple[int, str]]) -> None:
         self._shown_labels = labels
+        previous: QWidget = self.name
         self.labels.setRowCount(min(len(labels), _MOST_LABELS))
         for row, (label, (number, kind)) in zip(range(_MOST_LABELS), labels.items(), strict=False):
             box = _box(_KINDS, self.kinds.get(label, kind), f"What “{label}” means")
@@ -155,6 +159,8 @@ class ImportDialog(Dialog):
             self.labels.setItem(row, 0, _item(label or "(no label)"))
             self.labels.setItem(row, 1, _item(f"{number:,}"))
             self.labels.setCellWidget(row, 2, box)
+            self.setTabOrder(previous, box)
+            previous = box
 
     def _assign(self, chosen: QComboBox) -> None:
         """A role belongs to one column, and a mark has a duration or an end."""

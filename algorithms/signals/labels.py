@@ -48,8 +48,10 @@ _NOT_SHAFTS = {"E", "X", "CH", "CHAN", "CHANNEL", "EEG", "ELEC", "ELECTRODE", "S
 _NOT_SHAFTS |= {"EL", "ELA", "ELB", "IN", "AC", "POL"}  # amplifiers' names for spare inputs
 # Alone these name sensors; numbered along a shaft they are places in the brain.
 _ALSO_SHAFTS = {"HR", "PR", "ACC", "LOC", "ROC", "LUC", "RLC", "IPS", "STI", "TEMP", "POS"}
-# Scalp caps use these just outside the 10-10 system.
-_OUTER_SCALP = re.compile(r"(F|FT|T|TP|P|PO)1[12]|(FC|CP)[78]|O[34]", re.IGNORECASE)
+# Beside a scalp array, these are electrodes just outside the 10-10 system, or spare inputs.
+_OUTER_SCALP = re.compile(
+    r"(F|FT|T|TP|P|PO)1[12]|(FC|CP)[78]|O[34]|BP[1-4]|C(1[7-9]|[2-9]\d|\d{3})", re.IGNORECASE
+)
 _NO_UNIT = re.compile(r"n/?a|none|unknown|undef\w*|a\.?u\.?|arb\w*\.?|adc|lsb|counts?|[-?.]*", re.I)
 _FACTORS = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _MICRO = re.compile(r"^(Âµ|Î¼|µ|μ|æ|\ufffd+|\?|micro)\s*", re.IGNORECASE)
@@ -137,9 +139,10 @@ def settle_kinds(channels: Sequence[Channel]) -> list[Channel]:
         if channel.kind != "eeg" or channel.electrode or channel.position:
             continue
         place = contact(channel.label)
+        net = place and place[0] == "E"  # a dense net numbers most of its electrodes E1 to E256
         if len(deep) > len(scalp) and place and place[0].upper() not in _NOT_SHAFTS:
             settled[index] = replace(channel, kind=max(INTRACRANIAL_KINDS, key=deep.count))
-        elif named >= max(8, len(scalp) / 3) or len(deep) > len(scalp):
+        elif len(deep) > len(scalp) or named >= max(8, len(scalp) / 3) or (named >= 16 and not net):
             settled[index] = replace(channel, kind="misc")
     return share_reference(settled)
 

@@ -11,9 +11,9 @@ from sharpwave.app.formats import open_recording
 from sharpwave.app.formats.marks import MarkSource, open_marks, own_marks
 from sharpwave.app.formats.recordings import main_file
 from sharpwave.app.formats.times import TIME_UNITS
-from sharpwave.app.review import edits
-from sharpwave.app.review.location import SUFFIX, open_review, review_to_merge
-from sharpwave.app.review.readers import login_name
+from sharpwave.app.review import edits, merging
+from sharpwave.app.review.location import SUFFIX, open_review
+from sharpwave.app.review.readers import checked_name, login_name
 from sharpwave.app.review.review import Review
 from sharpwave.app.review.runs import Detections, Run, new_id, unused_title
 
@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> None:
     found = source.read(_columns(source, options), dict(options.kind), skipping)
     if absent := [label for label, _ in options.kind if label not in found.labels]:
         raise SharpwaveError(f"{source.name} has no mark labelled “{absent[0]}”.")
-    reader = options.reader or login_name()
+    reader = checked_name(options.reader or login_name())
     if title := options.run or (None if options.reader else source.detector):
         events = found.events()
         if options.dry_run:
@@ -85,7 +85,9 @@ def run(options: argparse.Namespace) -> None:
     with _review(options.file) as review:
         if change := edits.add(review, marks):
             review.apply(change, reader)
-    _report(review, len(change.added), len(marks))
+    left = len(marks) - len(change.added)
+    kept = f"; {left} fell on moments that their reader had marked already" if left else ""
+    print(f"{review.path}: {len(change.added)} marks added{kept}")
 
 
 def _columns(source: MarkSource, options: argparse.Namespace) -> dict[str, str]:
@@ -99,11 +101,15 @@ def _columns(source: MarkSource, options: argparse.Namespace) -> dict[str, str]:
 def _merge(options: argparse.Namespace) -> None:
     if any((options.column, options.unit, options.kind, options.run, options.dry_run)):
         raise SharpwaveError("A review is merged whole, so the options for marks do not apply.")
-    other = review_to_merge(options.marks, options.file)
     with _review(options.file) as review:
-        if change := edits.merge(review, other):
-            review.apply(change, options.reader or login_name())
-    _report(review, len(change.added), len(other.all_marks()))
+        reader = options.reader or login_name()
+        offers = merging.read_offers(review.path, options.marks, options.file, reader)
+        if change := merging.merge(review, offers):
+            review.apply(change, reader)
+    for offer in offers:
+        renamed = offer.action == merging.Action.ADD and offer.new_name != offer.reader
+        print(f"{offer.reader}: {offer.reason}{f' Added as {offer.new_name}.' * renamed}")
+    print(f"{review.path}: {len(change.added)} marks added, {len(change.removed)} removed")
 
 
 def _review(file: Path) -> Review:
@@ -115,8 +121,3 @@ def _review(file: Path) -> Review:
 def _print_row(onset: float, duration: float, *cells: object) -> None:
     shown = ("" if cell is None else cell for cell in cells)
     print(f"{onset:.6f}", f"{duration:.6f}", *shown, sep="\t")
-
-
-def _report(review: Review, added: int, offered: int) -> None:
-    kept = f"; {offered - added} fell on moments that their reader had marked already"
-    print(f"{review.path}: {added} marks added{kept * (offered > added)}")

@@ -16,8 +16,8 @@ from sharpwave.app.formats.limits import check_channels
 
 _FIF_CHANNELS, _FIF_BUFFER = 200, 300
 _LARGEST_BUFFER = 16 * 2**20
-_GDF_WIDTHS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
-_MAT_MATRIX = 14
+_MAT_MATRIX, _MAT_ZIPPED = 14, 15
+_MAT_VALUES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
 _MEF_HEADER = 1024
 _MEF_BLOCK = np.dtype(
     [
@@ -31,7 +31,7 @@ _MEF_BLOCK = np.dtype(
 )
 
 
-def _require(fits: object, path: Path) -> None:
+def require_fit(fits: object, path: Path) -> None:
     if not fits:
         raise SharpwaveError(
             f"{path.name} is damaged or cut off: its header claims more than the file holds."
@@ -48,9 +48,9 @@ def check_fif(path: Path) -> bool:
             kind, _, length, following, value = struct.unpack(">5i", head.ljust(20, b"\0"))
             if not at and kind != 100:
                 raise SharpwaveError(f"{path.name} is not a FIF file.")
-            _require(length >= 0 and at not in jumps, path)
+            require_fit(length >= 0 and at not in jumps, path)
             if at + 16 + length > size:
-                _require(kind == _FIF_BUFFER and length < max(size, _LARGEST_BUFFER), path)
+                require_fit(kind == _FIF_BUFFER and length < max(size, _LARGEST_BUFFER), path)
                 return False
             if kind == _FIF_CHANNELS:
                 check_channels(path, value)
@@ -70,39 +70,18 @@ def check_egi(path: Path) -> None:
     check_channels(path, channels)
     check_channels(path, channels + events)
     width = 2 ** (start[3] // 2)
-    _require(36 + 4 * events + samples * (channels + events) * width <= path.stat().st_size, path)
-
-
-def check_gdf(path: Path) -> None:
-    start = first_bytes(path)
-    if not start.startswith(b"GDF "):
-        raise SharpwaveError(f"{path.name} is not a GDF file.")
-    version = float(start[4:8])
-    records, count = struct.unpack_from("<q8x" + "HI"[version < 1.9], start, 236)
-    check_channels(path, count)
-    table = struct.unpack_from(
-        f"<{2 * count}I", first_bytes(path, 256 * (count + 1)), 256 + 216 * count
+    require_fit(
+        36 + 4 * events + samples * (channels + events) * width <= path.stat().st_size, path
     )
-    record = sum(
-        n * _GDF_WIDTHS.get(kind, 0) for n, kind in zip(table, table[count:], strict=False)
-    )
-    (header,) = struct.unpack_from("<q" if version < 1.9 else "<H", start, 184)
-    end, size = header * (1 if version < 1.9 else 256) + records * record, path.stat().st_size
-    _require(records > 0 and 0 < end <= size, path)
-    with path.open("rb") as file:
-        file.seek(end)
-        if len(events := file.read(8)) == 8:
-            number = int.from_bytes(events[4:] if version < 1.94 else events[1:4], "little")
-            _require(end + 8 + 6 * number <= size, path)
 
 
 def check_kit(path: Path) -> None:
     """Its table of contents gives an offset, an item size and a count for each part."""
     size, start = path.stat().st_size, first_bytes(path, 2**14)
     (parts,) = struct.unpack_from("<I", start, 12)
-    _require(9 < parts <= len(start) // 16, path)
+    require_fit(9 < parts <= len(start) // 16, path)
     for index, (at, item, _, count) in enumerate(struct.iter_unpack("<4I", start[: 16 * parts])):
-        _require(index >= 9 or not count or at + item * count <= size, path)
+        require_fit(index >= 9 or not count or at + item * count <= size, path)
     with path.open("rb") as file:
         file.seek(struct.unpack_from("<I", start, 16)[0] + 268)
         check_channels(path, int.from_bytes(file.read(4), "little"))
@@ -112,30 +91,39 @@ def check_ctf(folder: Path) -> None:
     for path in folder.glob("[!.]*.res4"):
         channels, description = struct.unpack_from(">h542xi", first_bytes(path, 1840), 1292)
         check_channels(folder, channels)
-        _require(description < path.stat().st_size, path)
+        require_fit(description < path.stat().st_size, path)
 
 
 def check_matlab(path: Path) -> None:
     """The arrays of an uncompressed MAT-file, each inside the one that holds it."""
-
-    def check(file: BinaryIO, at: int, end: int) -> None:
-        while at + 8 <= end:
-            file.seek(at)
-            kind, length = struct.unpack("<2I", file.read(8))
-            if kind >> 16:  # up to four bytes of data share the tag
-                at += 8
-                continue
-            _require(at + 8 + length <= end, path)
-            if kind == _MAT_MATRIX and length >= 32:
-                group, axes = struct.unpack("<8xB11xI", file.read(24))
-                shape = np.frombuffer(file.read(min(axes, 64) // 4 * 4), "<u4").tolist()
-                _require(group > 3 or prod(shape) <= max(length, 2**16), path)  # cells and structs
-                check(file, at + 8, at + 8 + length)
-            at += 8 + length + (-length % 8 if kind != 15 else 0)  # compressed data is not padded
-
     if first_bytes(path)[124:128] == b"\0\1IM":
         with path.open("rb") as file:
-            check(file, 128, path.stat().st_size)
+            _matlab_parts(path, file, 128, path.stat().st_size)
+
+
+def _matlab_parts(path: Path, file: BinaryIO, at: int, end: int) -> list[int]:
+    """The type of each element between two offsets."""
+    kinds = []
+    while at + 8 <= end:
+        file.seek(at)
+        kind, length = struct.unpack("<2I", file.read(8))
+        if kind >> 16:  # up to four bytes of data share the tag
+            kind, length = kind & 0xFFFF, 0
+        require_fit(
+            kind in (*_MAT_VALUES, _MAT_MATRIX, _MAT_ZIPPED) and at + 8 + length <= end, path
+        )
+        if kind == _MAT_MATRIX and length:
+            group, flags, axes = struct.unpack("<8x2B10xI", file.read(24))
+            shape = np.frombuffer(file.read(min(axes, 64) // 4 * 4), "<u4").tolist()
+            parts = _matlab_parts(path, file, at + 8, at + 8 + length)
+            if group <= 3:  # cells and structures: flags, shape and name, then their arrays
+                require_fit(prod(shape) <= max(length, 2**16), path)
+            elif group <= 15:  # text and numbers; sparse and complex ones have more parts
+                wanted = 4 + 2 * (group == 5) + bool(flags & 8)
+                require_fit(sum(part in _MAT_VALUES for part in parts) == wanted, path)
+        kinds.append(kind)
+        at += 8 + length + (0 if kind == _MAT_ZIPPED else -length % 8)
+    return kinds
 
 
 def check_mef(folder: Path) -> None:
@@ -148,17 +136,17 @@ def check_mef(folder: Path) -> None:
         first, samples, count, most_bytes, most_samples = struct.unpack_from(
             "<4qI", description, 8912
         )
-        _require(first <= 0 or not path.stem.endswith("-000000"), path)
-        _require(struct.unpack_from("<q", first_bytes(index), 32) == (count,), index)
-        _require(_MEF_HEADER + count * _MEF_BLOCK.itemsize <= index.stat().st_size, index)
+        require_fit(first <= 0 or not path.stem.endswith("-000000"), path)
+        require_fit(struct.unpack_from("<q", first_bytes(index), 32) == (count,), index)
+        require_fit(_MEF_HEADER + count * _MEF_BLOCK.itemsize <= index.stat().st_size, index)
         blocks = np.fromfile(index, _MEF_BLOCK, count, offset=_MEF_HEADER)
         size, lengths = path.with_suffix(".tdat").stat().st_size, blocks["samples"].astype(int)
-        _require(lengths.sum() == samples and most_bytes <= size, path)
-        _require(lengths.max(initial=0) <= most_samples <= max(samples, 2**20), path)
-        _require(
+        require_fit(lengths.sum() == samples and most_bytes <= size, path)
+        require_fit(lengths.max(initial=0) <= most_samples <= max(samples, 2**20), path)
+        require_fit(
             (
                 (blocks["at"] >= _MEF_HEADER) & (blocks["at"] <= size - blocks["size"].astype(int))
             ).all(),
             index,
         )
-        _require((np.diff(blocks["first"]) == lengths[:-1]).all(), index)
+        require_fit((np.diff(blocks["first"]) == lengths[:-1]).all(), index)

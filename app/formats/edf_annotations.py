@@ -13,8 +13,9 @@ from sharpwave.algorithms.signals.recording import Annotation
 from sharpwave.app.formats.edf_header import Header
 from sharpwave.app.formats.text import decode, guess_encoding
 
-_NUMBER = rb"(?:\d{1,12}(?:[.,]\d*)?|[.,]\d+)"
-_STAMP = re.compile(rb"([+-]%s)(?:\x15\s*(%s)?)?" % (_NUMBER, _NUMBER))
+_NUMBER = rb"(?:\d{1,12}(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?0*\d)?"
+# The sign is required, and a duration cannot be negative, but not every writer knows.
+_STAMP = re.compile(rb"([+-]?%s)(?:\x15\s*(?:\+?(%s)|-%s)?)?" % (_NUMBER, _NUMBER, _NUMBER))
 _CLOCK_ONLY = re.compile(rb"[-+\d.]*\x14*\0*")
 _LONGEST_STAMP = 64
 
@@ -78,7 +79,7 @@ def _entries(block: bytes) -> Iterator[tuple[float, float, bytes]]:
         previous = first
         for field in fields:
             # Some exports leave out the zero byte between lists, or repeat a time as a text.
-            again = _STAMP.fullmatch(field)
+            again = _STAMP.fullmatch(field) if field[:1] in b"+-" else None
             if again and (not previous or re.search(rb"\.\d{3}|\x15", field)):
                 stamp = again
             elif field.strip():

@@ -32,7 +32,7 @@ class Signal:
 
     @property
     def holds_annotations(self) -> bool:
-        return self.label.lower() in ("edf annotations", "bdf annotations")
+        return bool(re.fullmatch("[eb]df[ _]annotations?", self.label.lower()))
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,14 @@ def quiet_mne() -> Iterator[Any]:
         yield mne
 
 
+@contextmanager
+def finite_or_missing(out: Floats) -> Iterator[None]:
+    """What the block stores in `out` as infinite, or too large for it, becomes a missing sample."""
+    with np.errstate(all="ignore"):
+        yield
+    out[np.isinf(out)] = np.nan
+
+
 def require(path: Path, package: str) -> None:
     if find_spec(package) is None:
         raise SharpwaveError(
@@ -77,6 +85,7 @@ def from_raw(path: Path, raw: Any, *, guess_depth: bool = True) -> StoredRecordi
         _start_time(raw),
         projector,
         info,
+        [Path(name) for name in raw.filenames if name],
     )
 
 
@@ -103,8 +112,9 @@ class RawSamples:
         last = first + out.shape[1]
         inner = [edge for edge in self._breaks if first < edge < last]
         for low, high in pairwise(sorted({*range(first, last, self._step), *inner, last})):
-            with self._lock, parsing(self._path, "a recording"):
-                out[:, low - first : high - first] = self._raw.get_data(picks, low, high)[order]
+            part = out[:, low - first : high - first]
+            with self._lock, parsing(self._path, "a recording"), finite_or_missing(part):
+                part[:] = self._raw.get_data(picks, low, high)[order]
 
 
 def _readable(fetch: RawSamples, claimed: int) -> int:

@@ -1,22 +1,18 @@
 """The formats that MNE reads, each with what it takes to read it right."""
 
 import struct
-from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.algorithms.signals.labels import si_unit
 from sharpwave.app.formats import claims
 from sharpwave.app.formats.disk import beside, first_bytes
 from sharpwave.app.formats.limits import check_channels
-from sharpwave.app.formats.mne_raw import RawSamples, around, from_raw, quiet_mne, require
+from sharpwave.app.formats.mne_raw import around, from_raw, quiet_mne, require
 from sharpwave.app.formats.stored import StoredRecording
-from sharpwave.app.formats.text import decode
 
 _CNT_HEADER, _CNT_CHANNEL = 900, 75
 
@@ -154,34 +150,3 @@ def _neuroscan_format(path: Path, header: bytes) -> str:
     words = np.fromfile(path, "<i2", 2 * channels * frames, offset=middle)
     low, high = abs(np.diff(words.reshape(frames, channels, 2).astype(int), axis=0)).sum((0, 1))
     return "int32" if high < 0.2 * low else "int16"
-
-
-def open_gdf(path: Path) -> StoredRecording:
-    """Channels of each rate are opened apart, as MNE would resample each page on its own."""
-    claims.check_gdf(path)
-    start = first_bytes(path)
-    first_version = float(start[4:8]) < 1.9
-    (count,) = struct.unpack_from("<I" if first_version else "<H", start, 252)
-    table = first_bytes(path, 256 * (count + 1))[256:]
-    lengths = struct.unpack_from(f"<{count}i", table, 216 * count)
-    units = [decode(table[at : at + 8]).strip("\0 ") for at in range(96 * count, 104 * count, 8)]
-    # In the first version MNE scales only "uV".
-    gains = np.array([si_unit(u)[1] if first_version and u[:2] != "uV" else 1 for u in units])
-    with quiet_mne() as mne:
-        raw = mne.io.read_raw_gdf(path)
-        recording = from_raw(path, raw)
-        readers = {}
-        for length in set(lengths):
-            others = [name for name, n in zip(raw.ch_names, lengths, strict=True) if n != length]
-            part = mne.io.read_raw_gdf(path, exclude=others) if others else raw
-            readers[length] = RawSamples(path, part)
-
-    def fetch(rows: Sequence[int], first: int, out: Floats) -> None:
-        readers[lengths[rows[0]]]([lengths[:row].count(lengths[row]) for row in rows], first, out)
-        out *= gains[list(rows), None]
-
-    channels = [
-        replace(channel, rate=channel.rate * length / max(lengths))
-        for channel, length in zip(recording.channels, lengths, strict=True)
-    ]
-    return replace(recording, channels=channels, fetch=fetch)

@@ -12,6 +12,7 @@ from sharpwave.app.formats.brainvision import open_brainvision
 from sharpwave.app.formats.disk import Watch, first_bytes, parsing, reading
 from sharpwave.app.formats.edf import open_edf
 from sharpwave.app.formats.edf_header import is_edf
+from sharpwave.app.formats.gdf import open_gdf
 from sharpwave.app.formats.mef import open_mef
 from sharpwave.app.formats.micromed import open_micromed
 from sharpwave.app.formats.nihon_kohden import open_nihon_kohden
@@ -37,7 +38,7 @@ _READERS: dict[str, _Reader] = {
     ".cnt": ("CNT", mne_readers.open_cnt),
     ".data": ("a Nicolet export", mne_readers.open_nicolet),
     ".ds": ("CTF", mne_readers.open_ctf),
-    ".gdf": ("GDF", mne_readers.open_gdf),
+    ".gdf": ("GDF", open_gdf),
     ".lay": ("Persyst", open_persyst),
     ".mefd": ("MEF3", open_mef),
     ".nedf": ("Neuroelectrics", mne_readers.open_other),
@@ -56,7 +57,8 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
     kind, reader = _reader(main)
     with parsing(main, kind):
         recording = reader(main)
-        recording.watches = [Watch(file) for file in signal_files(main)]
+        files = dict.fromkeys([*signal_files(main), *recording.other_files])
+        recording.watches = [Watch(file) for file in files if file.is_file()]
     if not re.search(r"_(i?eeg|meg)\b", f"{main.parent.name}/{main.name}"):
         return recording
     from sharpwave.app.formats.bids import apply_side_files  # the window starts without tables

@@ -70,6 +70,7 @@ class StoredRecording:
     start_time: datetime | None = None
     projector: Floats | None = None
     mne_info: Any = None
+    other_files: Sequence[Path] = ()
     watches: Sequence[Watch] = ()
 
     def __post_init__(self) -> None:

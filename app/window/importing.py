@@ -15,6 +15,7 @@ from sharpwave.app.formats.marks import MARK_PATTERNS, MarkSource, open_marks, o
 from sharpwave.app.formats.times import TIME_UNITS
 from sharpwave.app.log import sentence_for
 from sharpwave.app.review import edits
+from sharpwave.app.review.readers import LONGEST_NAME
 from sharpwave.app.review.runs import Detections, Run, new_id, unused_title
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.import_dialog import ImportDialog, Preview
@@ -64,6 +65,7 @@ class _Import(QObject):
         self._marks: list[Mark] = []
         self._events: list[Event] = []
         self._key = f"import/{id(self)}"
+        dialog.name.setMaxLength(LONGEST_NAME)
         dialog.changed.connect(self._understand)
         dialog.finished.connect(self._stop)
         dialog.accepted.connect(self._commit)
@@ -98,7 +100,7 @@ class _Import(QObject):
 
     def _commit(self) -> None:
         session, window = self._bench.session, self._bench.window
-        name = self._dialog.name.text().strip()
+        name = " ".join(self._dialog.name.text().split())
         if self._dialog.as_run:
             title = unused_title(name, session.runs.values())
             session.put_run(Run(new_id(), title, "imported", Detections.of(self._events)))

@@ -159,6 +159,52 @@ def neuroscan(path, width, states_length=True):
     return path
 
 
+def egi(path):
+    """Three channels, 400 samples at 100 Hz, as floats in µV."""
+    header = struct.pack(">i6hi5hih", 4, 2020, 3, 4, 23, 59, 30, 0, 100, 3, 1, 0, 0, 400, 0)
+    path.write_bytes(header + (levels(3, 400).T * 0.1).astype(">f4").tobytes())
+    return path
+
+
+def gdf(path, counts=(100, 100, 100)):
+    """Version 1, four records of a second, in steps of 0.1 µV."""
+    fixed = b"GDF 1.25".ljust(168) + b"2020030423593000" + struct.pack("<q", 1024).ljust(52, b"\0")
+    table = b"".join(label.ljust(16) for label in (b"Fp1", b"F7", b"T3")) + b" " * 240
+    table += b"uV      " * 3 + struct.pack("<6d6q", *np.repeat([-3000, 3000, -30000, 30000], 3))
+    table += b" " * 240 + struct.pack("<6i", *counts, 3, 3, 3) + b" " * 96
+    rows = [row[: 4 * n].reshape(4, n) for row, n in zip(levels(3, 400), counts, strict=True)]
+    data = np.hstack(rows).astype("<i2").tobytes()
+    path.write_bytes(fixed + struct.pack("<q3I", 4, 1, 1, 3) + table + data + bytes(8))
+    return path
+
+
+def eeglab(path):
+    """Three channels, 400 samples at 100 Hz, in a .fdt beside the .set."""
+    from scipy.io import savemat
+
+    (levels(3, 400).T * 0.1).astype("<f4").tofile(path.with_suffix(".fdt"))
+    places = np.array([("Fp1",), ("F7",), ("T3",)], [("labels", object)])
+    sizes = {"nbchan": 3.0, "pnts": 400.0, "trials": 1.0, "srate": 100.0, "xmin": 0.0}
+    savemat(path, {"data": "renamed.fdt", "chanlocs": places, "event": [], **sizes}, False)
+    return path
+
+
+def nihon_kohden(path, clocks=("200304235930", "200304235932")):
+    """Two blocks of two seconds at 100 Hz, each with its clock time."""
+    content = bytearray(0x17FE)
+    content[:16] = content[0x81:0x91] = b"EEG-1100A V01.00"
+    struct.pack_into("<BI", content, 0x91, 1, 0x400)
+    content[0x411] = 2
+    stored = np.vstack([levels(3, 400), np.zeros(400)]).T + 32768
+    for index, clock in enumerate(clocks):
+        struct.pack_into("<I", content, 0x412 + 20 * index, len(content))
+        content += struct.pack("<B19x6sHI6xB", 1, bytes.fromhex(clock), 100, 20, 3)
+        content += b"".join(bytes([code]).ljust(10, b"\0") for code in (0, 10, 12))
+        content += stored[200 * index : 200 * index + 200].astype("<u2").tobytes()
+    path.write_bytes(content)
+    return path
+
+
 def fif(path, *, first_sample=0, samples=400, notes=(), **saving):
     """Three channels at 100 Hz, in steps of 0.1 µV; `notes` are timed from the first sample."""
     import mne
@@ -185,6 +231,9 @@ BUILDERS = {
     "a.lay": persyst,
     "a.TRC": micromed,
     "a_raw.fif": fif,
+    "a.raw": egi,
+    "a.gdf": gdf,
+    "a.set": eeglab,
     "a.cnt": lambda path: neuroscan(path, 2),
 }
 """A file name for each format, and what writes four seconds of `levels` to it."""

@@ -60,7 +60,15 @@ def test_one_shared_reference_is_not_a_bipolar_montage():
 
 
 @pytest.mark.parametrize(
-    "spare", [shaft("POL X", 7), shaft("elA", 9), shaft("ACC", 3), ["F9", "F10", "F11", "F12"]]
+    "spare",
+    [
+        shaft("POL X", 7),
+        shaft("elA", 9),
+        shaft("ACC", 3),
+        shaft("POL BP", 4),
+        shaft("C", 128)[32:],
+        ["F9", "F10", "F11", "F12"],
+    ],
 )
 def test_spare_inputs_beside_a_scalp_array_are_no_shaft(spare):
     channels = settled([*SCALP, *spare])
@@ -78,6 +86,10 @@ def test_shafts_whatever_else_their_names_could_mean(name):
 def test_depth_contacts_and_a_grid_beside_the_scalp():
     channels = settled([*SCALP, *shaft("FOL", 6), *shaft("G", 32)])
     assert [channels[name].kind for name in ("F3", "FOL1", "G1")] == ["eeg", "seeg", "ecog"]
+
+
+def test_a_dense_net_with_some_named_electrodes_is_all_eeg():
+    assert {c.kind for c in settled([*SCALP, *shaft("E", 128)]).values()} == {"eeg"}
 
 
 def test_a_biosemi_cap_is_scalp_eeg_and_its_c3_is_no_electrode():

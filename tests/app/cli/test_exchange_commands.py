@@ -104,6 +104,14 @@ def test_export_then_import_into_a_copy(run, file, name):
     assert marks_in(copy) == marks_in(file)
 
 
+def test_another_review_is_merged_once(run, file):
+    file.with_name("copy.edf").write_bytes(file.read_bytes())
+    run("import copy.edf marks.tsv --reader B")
+    assert "2 marks added" in run("import a.edf copy.edf.sharpwave --reader C")
+    assert "B: All of this is here already" in run("import a.edf copy.edf.sharpwave --reader C")
+    assert marks_in(file) == marks_in(file.with_name("copy.edf"))
+
+
 def test_detections_go_in_and_out_as_a_run(run, file):
     file.with_name("found.tsv").write_text(
         "onset\tconfidence\tdetector\n1\t0.9\tnet\n13\t0.2\tnet\n"

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import struct
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from support import files
+from support.claims import CLAIMS, overclaiming, patched
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.formats import open_recording
@@ -32,8 +32,7 @@ def refusal(path):
 
 @contextmanager
 def little_memory():
-    import mne.io.cnt  # noqa: F401  (importing is not the file's doing)
-    import neo.rawio  # noqa: F401
+    import neo.rawio  # noqa: F401  (importing is not the file's doing)
 
     tracemalloc.start()
     try:
@@ -77,51 +76,9 @@ def test_a_cut_off_file_is_refused_or_gives_its_own_samples_and_a_warning(tmp_pa
     assert "cut off" in sentence
 
 
-def patched(at, layout, value):
-    def change(path):
-        content = bytearray(path.read_bytes())
-        struct.pack_into(layout, content, at, value)
-        path.write_bytes(content)
-
-    return change
-
-
-def reworded(old, new):
-    return lambda path: path.write_bytes(path.read_bytes().replace(old, new))
-
-
-def tag(kind, value):
-    """Change the integer in a FIF tag."""
-    head = struct.pack(">4i", kind, 3, 4, 0)
-    return lambda path: patched(path.read_bytes().index(head) + 16, ">i", value)(path)
-
-
-@pytest.mark.parametrize(
-    ("name", "change", "said"),
-    [
-        ("a.EDF", patched(252, "4s", b"9999"), "9,999 channels; at most 4,096"),
-        ("a.EDF", patched(252, "4s", b"4096"), "cut off inside its header"),
-        ("a.EDF", patched(256 + 3 * 216, "8s", b"99999999"), "no whole data record"),
-        ("a.EDF", patched(244, "8s", b"99999999"), "longer than a year"),
-        ("a.EDF", patched(244, "8s", b"1e-9    "), "sampling rate"),
-        ("a.vhdr", reworded(b"Channels=3", b"Channels=2000000000"), "at most 4,096"),
-        ("a.vhdr", reworded(b"Channels=3", b"Channels=4000"), "lacks Ch4"),
-        ("a.vhdr", reworded(b"Interval=10000", b"Interval=1e-9"), "sampling rate"),
-        ("a.lay", reworded(b"Count=3", b"Count=2000000000"), "at most 4,096"),
-        ("a.lay", reworded(b"Length=0", b"Length=99999999999"), "no signal"),
-        ("a.TRC", patched(142, "<H", 65535), "at most 4,096"),
-        ("a.TRC", patched(176 + 2 * 16 + 12, "<I", 2**32 - 1), "damaged"),
-        ("a.cnt", patched(370, "<H", 65535), "at most 4,096"),
-        ("a.cnt", patched(886, "<I", 2**31), "cut off"),
-        ("a_raw.fif", tag(200, 2**31 - 1), "at most 4,096"),
-        ("a_raw.fif", patched(48, ">i", 36), "damaged"),  # a tag that is its own successor
-        ("a_raw.fif", patched(44, ">i", 2**31 - 1), "damaged"),
-    ],
-)
+@pytest.mark.parametrize(("name", "change", "said"), CLAIMS)
 def test_a_header_that_claims_too_much(tmp_path, name, change, said):
-    path = files.BUILDERS[name](tmp_path / name)
-    open_recording(path)
-    change(path)
+    path = overclaiming(tmp_path, name, change)
     with little_memory():
         assert said in refusal(path)
 
@@ -156,9 +113,23 @@ def test_a_replaced_recording_never_gives_the_other_files_samples(tmp_path, name
     other.write_bytes(content[:extra] if extra < 0 else content + bytes(extra))
     os.utime(other, ns=(status.st_atime_ns, status.st_mtime_ns))
     other.replace(file)
-    for use in (lambda: recording.read(0, 1), lambda: recording.annotations):
-        with pytest.raises(SharpwaveError, match="has changed since it was opened"):
-            use()
+    with pytest.raises(SharpwaveError, match="has changed since it was opened"):
+        recording.read(0, 1)
+
+
+def test_nor_the_other_files_annotations(tmp_path):
+    recording = open_recording(files.edf(tmp_path / "a.edf", lists=files.stamps(range(4))))
+    files.edf(recording.path, lists=files.stamps(range(4), {0: b"+1\x14another patient\x14\0"}))
+    with pytest.raises(SharpwaveError, match="has changed"):
+        list(recording.annotations)
+
+
+def test_a_later_part_of_a_split_recording_is_watched_too(tmp_path):
+    path = files.fif(tmp_path / "a_raw.fif", samples=60000, split_size=2**20 + 2**19)
+    recording = open_recording(path)
+    files.fif(tmp_path / "a_raw-1.fif", samples=70000, overwrite=True)
+    with pytest.raises(SharpwaveError, match=r"a_raw-1\.fif has changed"):
+        recording.read(590, 600)
 
 
 def test_a_swap_during_a_read_is_noticed(tmp_path):

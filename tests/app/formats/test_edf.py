@@ -219,6 +219,14 @@ def test_annotation_lists_run_together(path):
     assert notes_of(open_recording(edf(path, lists=lists))) == expected
 
 
+@pytest.mark.parametrize(
+    "stamp", [b"1.5", b"+1,5", b"+1.5e+00", b"+1.5\x15-1", b"+1.5\x15", b" +1.5"]
+)
+def test_a_loosely_written_time_loses_no_mark(path, stamp):
+    lists = stamps(range(4), {1: stamp + b"\x14" + b"3.141\x14\0"})
+    assert notes_of(open_recording(edf(path, lists=lists))) == [(1.5, 0, "3.141")]
+
+
 def test_one_list_with_several_texts(path):
     lists = stamps(range(4), {0: b"+2\x151\x14photic\x14+5\x14\0"})
     assert notes_of(open_recording(edf(path, lists=lists))) == [(2, 1, "photic"), (2, 1, "+5")]

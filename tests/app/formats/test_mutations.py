@@ -21,6 +21,7 @@ TOKENS = [
     "²".encode(),
     *(bytes([b]) for b in b'\0\x14\x15\xff\r\n\t",;:=[]#%+'),
 ]
+BINARY = ("df", "trc", "cnt", "eeg", "raw", "fif", "set")
 NOTES = {0: b"+0.5\x151\x14spike\x14\0", 3: b"+13.5\x14\xe9t\xe9\x14\0"}
 
 
@@ -28,7 +29,8 @@ def mutated(content, rng, in_place):
     content = bytearray(content)
     for _ in range(rng.randint(1, 3)):
         fields = [match.span() for match in re.finditer(rb"[-+]?[\d.]+|[A-Za-z]+", content)]
-        at = rng.randrange(len(content) + 1)
+        # Headers come first, so early bytes are hit most.
+        at = int((len(content) + 1) * rng.random() ** 3)
         low, high = rng.choice(fields) if fields and rng.random() < 0.7 else (at, at + 1)
         token = rng.choice(TOKENS) if rng.random() < 0.8 else rng.randbytes(rng.randint(1, 4))
         if in_place:
@@ -74,6 +76,11 @@ RECORDINGS = {
     "a.vhdr": (brainvision, 120),
     "a.vmrk": (brainvision, 60),
     "a.trc": (lambda path: files.micromed(path, [(0, 0), (999, 256)], [(9, b"x")]), 60),
+    "a.eeg": (files.nihon_kohden, 40),
+    "a.gdf": (files.gdf, 40),
+    "a.raw": (files.egi, 40),
+    "a.fif": (lambda path: files.fif(path.with_name("a_raw.fif")).rename(path), 40),
+    "a.set": (files.eeglab, 40),
     "a.cnt": (lambda path: files.neuroscan(path, 2), 40),
     **{f"sub-1_{name}": (bids, 80) for name in ("channels.tsv", "electrodes.tsv", "events.tsv")},
     "sub-1_coordsystem.json": (bids, 40),
@@ -84,7 +91,7 @@ RECORDINGS = {
 def test_mutated_headers(tmp_path, name):
     build, rounds = RECORDINGS[name]
     main, opened = build(tmp_path / name), 0
-    for _ in mutations(tmp_path / name, rounds, name.endswith(("df", "trc", "cnt"))):
+    for _ in mutations(tmp_path / name, rounds, name.endswith(BINARY)):
         try:
             recording = open_recording(main)
         except SharpwaveError:

@@ -29,7 +29,7 @@ def test_samples_and_pages_under_an_awkward_path(tmp_path, name):
     recording = open_recording(str(BUILDERS[name](folder / f"ü {name}")))
     rate, data = recording.channels[0].rate, whole(recording)
     assert (recording.duration, recording.warnings, data.dtype) == (4, [], np.float32)
-    assert recording.start_time == (None if name == "a.cnt" else START)
+    assert recording.start_time == (None if name in ("a.cnt", "a.set") else START)
     assert_allclose(data, levels(3, round(4 * rate)) * 1e-7, rtol=1e-6, atol=1e-12)
     for start, stop in np.sort(np.random.default_rng(0).uniform(0, 4, (10, 2))):
         part = data[[2, 0], round(start * rate) : round(stop * rate)]
@@ -70,6 +70,22 @@ def test_neuroscan_sample_width_is_told_from_the_content(tmp_path, width, states
     assert_allclose(whole(recording), levels(3, 400) * 1e-7, rtol=1e-6)
 
 
+def test_nihon_kohden_blocks_keep_their_clock_times(tmp_path):
+    path = files.nihon_kohden(tmp_path / "a.EEG", ("200304235930", "200305000010"))
+    recording = open_recording(path)
+    assert (recording.start_time, recording.gaps) == (START, [(2, 40)])
+    assert [channel.electrode for channel in recording.channels[:3]] == ["Fp1", "F7", "T7"]
+    expected = levels(3, 400)[:, 200:] * 3200e-6 / 32768
+    assert_allclose(recording.read(40, 42, [0, 1, 2]), expected, rtol=1e-4, atol=1e-9)
+
+
+def test_gdf_channels_keep_their_own_rates(tmp_path):
+    recording = open_recording(files.gdf(tmp_path / "a.gdf", (100, 25, 100)))
+    assert [channel.rate for channel in recording.channels] == [100, 25, 100]
+    assert_allclose(recording.read(1, 3, [1])[0], levels(3, 400)[1, 25:75] * 1e-7, rtol=1e-6)
+    assert_array_equal(recording.read(1.37, 3), whole(recording)[:, 137:300])
+
+
 def test_fif_counts_from_its_first_sample(tmp_path):
     path = files.fif(tmp_path / "a_raw.fif", first_sample=2500, notes=[(1.5, 0.5, "spike")])
     recording = open_recording(path)
@@ -103,11 +119,11 @@ def test_meg_keeps_its_units_and_projectors(tmp_path):
 
 def test_nan_stays_in_its_own_channel_and_samples(tmp_path):
     data = levels(2, 400) * 1e-7
-    data[1, 150] = np.nan
+    data[1, 150:152] = np.nan, np.inf
     raw = mne.io.RawArray(data, mne.create_info(["Cz", "Pz"], 100, "eeg"), verbose="error")
     raw.save(tmp_path / "a_raw.fif", verbose="error")
     read = whole(open_recording(tmp_path / "a_raw.fif"))
-    assert np.argwhere(np.isnan(read)).tolist() == [[1, 150]]
+    assert np.argwhere(np.isnan(read)).tolist() == [[1, 150], [1, 151]]
 
 
 @pytest.mark.parametrize("ending", [".vhdr", ".eeg", ".vmrk"])
