@@ -102,6 +102,7 @@ class ComparePanel(SteppingPanel):
         super().__init__()
         self.table = TextTable("Runs to compare", _HEADINGS)
         self.subset = narrow_combo("What to step through")
+        self.subset.setPlaceholderText("Disagreements")
         self.curves, self.vote = QPushButton("Against my scores…"), QPushButton("Vote…")
         self.curves.setToolTip("Sensitivity against false detections, and precision-recall")
         self.vote.setToolTip("Combine the ticked runs by vote into a new lane")
@@ -137,3 +138,4 @@ class VoteDialog(Dialog):
         self.body.addLayout(row)
         self.body.addWidget(plain_label("\n".join(f"•  {title}" for title in titles)))
         self.body.addWidget(outcome)
+        self.least.setFocus()

@@ -55,6 +55,7 @@ class NameDialog(_Checked):
         self.body.addWidget(self.problem)
         self.keep.setVisible(has_work)
         self.setMinimumWidth(420)
+        self.name.setFocus()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the reader adds to the report before it is written."""
 
-from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtGui import QKeySequence, QShortcut, QTextCursor
 from PyQt6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from sharpwave.widgets.dialog import Dialog
@@ -27,3 +27,5 @@ class ReportDialog(Dialog):
         self.confirm.setToolTip("Ctrl+Enter")
         QShortcut(QKeySequence("Ctrl+Return"), self).activated.connect(self.confirm.click)
         self.resize(560, 380)
+        self.comment.moveCursor(QTextCursor.MoveOperation.End)
+        self.comment.setFocus()

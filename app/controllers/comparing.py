@@ -19,7 +19,7 @@ from sharpwave.widgets.text import count
 
 _DISPUTED = "disputed"
 _NO_RUNS = "Nothing to compare yet. Press Ctrl+D to detect, then choose another under Detect ▾."
-_TWO_RUNS = "Tick two runs that find the same kind of event; Detect ▾ makes more."
+_TWO_RUNS = "Comparing needs two runs of one kind, ticked. Choose another detector under Detect ▾."
 
 _Subsets = Mapping[str, tuple[str, Integers]]
 """What can be stepped through: by key, a title and the rows in the pool."""

@@ -115,7 +115,7 @@ def _foci(findings: Sequence[Finding]) -> str:
     left, right, neither = map(len, _by_side(findings).values())
     rest = f", {neither:,} midline or not known" * bool(neither)
     sides = f" By side: {left:,} left, {right:,} right{rest}." * bool(left or right)
-    return f"By focus: {named}{f', {others:,} elsewhere' * bool(others)}.{sides}" * bool(foci)
+    return f"By focus: {named}{f' and {others:,} more' * bool(others)}.{sides}" * bool(foci)
 
 
 def _not_counted(case: Case) -> str:

@@ -34,7 +34,7 @@ class Agreement:
     def summary(self) -> str:
         total = len(self.verdicts)
         if not total:
-            return "No event has been judged by both yet."
+            return "No event has been judged by both yet. Marks without a score do not count."
         low, high = self.interval
         kappa = f"Weighted kappa {self.kappa:z.2f} (95% CI {low:z.2f} to {high:z.2f})."
         if np.isnan(self.kappa):

@@ -269,7 +269,7 @@ def test_the_window_keeps_the_comment_and_writes_in_a_job(reader, tmp_path, monk
 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", choose)
     reader.press("Ctrl+Shift+R")
-    reader.dialog(ReportDialog).comment.setPlainText("Normal <sleep>.")
+    reader.qtbot.keyClicks(reader.dialog(ReportDialog).focusWidget(), "Normal <sleep>.")
     reader.dialog(ReportDialog).reject()
     path = reader.session.path
     reader.do("file.close")
