@@ -23,3 +23,18 @@ class Dialog(QDialog):
         column.addLayout(self.body, 1)
         column.addWidget(self.buttons)
         self.confirm.setDefault(bool(verb))
+
+    def open(self) -> None:
+        # Qt would focus the buttons, which were made first, and a typed space would press one.
+        if self.focusWidget() is None:
+            tabbed = (
+                each
+                for each in self.findChildren(QWidget)
+                if each.focusPolicy().value & Qt.FocusPolicy.TabFocus.value
+                and each.isVisibleTo(self)
+                and each.isEnabled()
+                and each.window() is self
+                and not self.buttons.isAncestorOf(each)
+            )
+            next(tabbed, self.buttons).setFocus()
+        super().open()

@@ -13,6 +13,7 @@ from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.event_list import ORDERS, EventList, score_text
 
 _KEY_STEP = 10  # slider steps
+_BLIND = "That would give the detector's confidence away, and you are reading blind."
 
 
 def attach(bench: Workbench) -> None:
@@ -58,7 +59,9 @@ class Events(QObject):
     def _sort_and_go(self, order: str, descending: bool) -> None:
         queue = self._bench.queue
         queue.sort(order, descending)
-        if order != "time" and len(waiting := queue.agenda.unscored()):
+        if queue.order != order:
+            self._bench.window.tell(_BLIND)
+        elif order != "time" and len(waiting := queue.agenda.unscored()):
             queue.select_row(int(waiting[0]))
 
     def _sources(self) -> dict[str, str]:
@@ -96,9 +99,9 @@ class Events(QObject):
         )
 
     def _run(self) -> Run | None:
-        """The slider is offered only where it is clear which run it moves."""
+        """The slider is offered where it is clear which run it moves, and it gives nothing away."""
         runs = self._bench.queue.runs
-        return runs[0] if len(runs) == 1 else None
+        return runs[0] if len(runs) == 1 and not self._bench.session.blind else None
 
     def _per_minute(self, run: Run) -> float:
         recording = self._bench.session.recording
@@ -109,6 +112,8 @@ class Events(QObject):
     def _nudge(self, steps: int) -> None:
         if self._run():
             self._list.slider.setValue(self._list.slider.value() + steps)
+        elif self._bench.session.blind:
+            self._bench.window.tell(_BLIND)
         else:
             self._bench.window.tell("Choose one run in the event list first.")
 

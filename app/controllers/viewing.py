@@ -54,8 +54,8 @@ class Viewing(QObject):
     def _opened(self) -> None:
         bench = self._bench
         session, queue = bench.session, bench.queue
+        bench.viewer.show_recording(None, None)  # nothing drawn for the last recording may stay
         if not session.is_open:
-            bench.viewer.show_recording(None, None)
             return
         place = session.value(self._key()) or {}
         bench.viewer.show_recording(session.recording, place.get("view"))

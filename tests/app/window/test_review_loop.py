@@ -101,6 +101,7 @@ def test_mark_move_describe_and_delete(reader):
     reader.bench.viewer.marked.emit(4.0, ("F8",))
     reader.press(4, "Shift+Right", "T")
     dialog = reader.dialog(MarkDialog)
+    assert dialog.focusWidget() is dialog.term
     dialog.term.setCurrentText("sharp wave")
     dialog.note.setText("<b>clear</b>")
     reader.click(dialog.confirm)
