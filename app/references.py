@@ -12,6 +12,8 @@ from sharpwave.algorithms.signals.events import IED, NOTE, SEIZURE, Mark
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.examples import example_from_review, open_corrected
 from sharpwave.app.formats import annotation_marks, read_marks
+from sharpwave.app.formats.mark_tables import read_mark_table
+from sharpwave.app.formats.marks import detector_of, marker_reader
 from sharpwave.app.formats.recordings import FOLDER_ENDINGS, find_recordings, main_file
 from sharpwave.app.review.location import find_review
 
@@ -48,15 +50,13 @@ def entrants(
     paths = [path for each in given for path in _recordings(Path(each))]
     if not paths:
         raise SharpwaveError("Name at least one recording or folder.")
-    if (twice := next((p for p in paths if paths.count(p) > 1), None)) and len(marks) > 1:
-        raise SharpwaveError(f"{twice.name} is named twice.")
     paths = list(dict.fromkeys(paths))
-    names, folders = _names(paths), _names([path.parent for path in paths])
-    patients = {
-        "recording": [_subject(path) or name for path, name in zip(paths, names, strict=True)],
-        "folder": folders,
-        "all": ["The patient"] * len(paths),
-    }[grouping]
+    names = _names(paths)
+    groups = _names([path.parent for path in paths]) if grouping == "folder" else names
+    patients = [
+        "The patient" if grouping == "all" else _subject(path) or group
+        for path, group in zip(paths, groups, strict=True)
+    ]
     tables = _each(marks, paths, "marks"), _each(events, paths, "detections")
     return [Entrant(*row) for row in zip(paths, names, patients, *tables, strict=True)]
 
@@ -75,6 +75,7 @@ def load(entrant: Entrant, study: Study, kind: str) -> Labelled:
     else:
         table = beside(path, source)
         marks, source = read_marks(table, recording, warn=warnings.append), table.name
+        source += ", which holds a detector's output" * _holds_detections(table)
     marks = _relabelled(marks, study.labels, kind)
     texts = sorted({mark.note for mark in marks if mark.kind == NOTE and mark.note})
     if texts and not any(mark.kind == kind for mark in marks):
@@ -139,13 +140,20 @@ def _usual_source(path: Path, recording: Recording, study: Study, kind: str) -> 
             if review.readers():
                 return REVIEW
     for ending in _USUAL:
-        if beside(path, _NAME + ending).exists():
+        # A detector scored against its own output would be perfect.
+        if (table := beside(path, _NAME + ending)).exists() and not _holds_detections(table):
             return _NAME + ending
     own = _relabelled(annotation_marks(recording), study.labels, kind)
     if any(mark.kind in (IED, SEIZURE) for mark in own):
         return ANNOTATIONS
-    table = beside(path, _NAME + _USUAL[0]).name
-    raise SharpwaveError(f"It has no marks: no review, no annotated event and no {table}.")
+    raise SharpwaveError(
+        "It has no marks: no review, no annotated event, and no reader's table such as "
+        f"{beside(path, _NAME + _USUAL[0]).name}."
+    )
+
+
+def _holds_detections(table: Path) -> bool:
+    return marker_reader(table) is None and detector_of(read_mark_table(table)) is not None
 
 
 def _relabelled(marks: Sequence[Mark], labels: Sequence[str], kind: str) -> list[Mark]:

@@ -35,6 +35,7 @@ from sharpwave.app.log import sentence_for
 from sharpwave.app.references import Entrant, Labelled
 
 _TABLES = "Detections in tables"
+_UNREVIEWED = "No time is declared reviewed, so a false detection cannot be told from a find."
 
 
 def carry_out(study: Study, progress: Progress = ignore) -> Findings:
@@ -84,6 +85,8 @@ class _Work:
             own(0.0)
             with self._carrying_on(name):
                 one = self._load(entrant, detectors[0].finds if detectors else IED)
+                if not one.example.reviewed:
+                    raise SharpwaveError(_UNREVIEWED)
                 for number, detector in enumerate(detectors):
                     with self._carrying_on(f"{name}, {detector.title}" if detectors[1:] else name):
                         example = one.example if study.model else self._matched([one], detector)[0]

@@ -55,7 +55,7 @@ class Sheet(QTableWidget):
                 self.setItem(row, column, cell)
         if (columns := self.horizontalHeader()) is not None:
             columns.setHighlightSections(False)
-            columns.setMinimumSectionSize(11 * self.fontMetrics().horizontalAdvance("0"))
+            columns.setMinimumSectionSize(9 * self.fontMetrics().horizontalAdvance("0"))
             columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
 
@@ -105,7 +105,7 @@ class FindingsView(Dialog):
         row = QHBoxLayout(both)
         row.setContentsMargins(0, 0, 0, 0)
         for plot, chart in zip(self.plots, findings.charts, strict=True):
-            plot.item.setRange(xRange=(0, chart.widest), yRange=(0, 1), padding=0.02)
+            plot.item.setRange(xRange=(0, chart.widest), yRange=(0, 1), padding=0.04)
             plot.item.showGrid(True, True, 0.15)
             plot.setAccessibleName(chart.title)
             row.addWidget(plot)
@@ -114,7 +114,8 @@ class FindingsView(Dialog):
         split.addWidget(self.tabs)
         split.addWidget(both)
         split.setSizes([300, 300])
-        self.body.addWidget(plain_label(findings.caption))
+        few = findings.sources if len(findings.sources) <= 2 else ()
+        self.body.addWidget(plain_label(" ".join([findings.caption, *few])))
         if problems := findings.problems:
             more = f" ({len(problems) - 1} more under Sources and warnings)" * (len(problems) > 1)
             self.body.addWidget(plain_label(f"⚠ Left out: {problems[0]}{more}"))

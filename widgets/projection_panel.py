@@ -18,8 +18,8 @@ from sharpwave.widgets.theme import faded, theme
 if TYPE_CHECKING:
     from sharpwave.algorithms.detectors.projections import Comparison, Views
 
-COLOURS = {"CFA": 1, "SCFA": 3}
-"""Each method's place in the theme's series."""
+COLOURS = {"CFA": 5, "SCFA": 1}
+"""Each method's place in the theme's series: unlike the left and the right traces."""
 
 _ROW = 24  # pixels that a channel needs
 _GAP = 5

@@ -10,8 +10,6 @@ from PyQt6.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QPushButton,
     QVBoxLayout,
     QWidget,
@@ -36,8 +34,8 @@ from sharpwave.algorithms.evaluation.study import (
 from sharpwave.widgets.dialog import Dialog
 from sharpwave.widgets.recording_list import RecordingList
 from sharpwave.widgets.text import menu_text, plain_label
+from sharpwave.widgets.ticks import Ticks
 
-_NAME = Qt.ItemDataRole.UserRole
 _MINE, _TABLES = "mine", "tables"
 _SOURCES = {
     "": "The review, else a table, else annotations",
@@ -47,32 +45,7 @@ _SOURCES = {
     ANNOTATIONS: "Each recording's own annotations",
 }
 _SCORES = {1: "Every score"} | {score: f"Scores {score} to 5" for score in (2, 3, 4)}
-
-
-class Ticks(QListWidget):
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setFixedWidth(17 * self.fontMetrics().horizontalAdvance("0") + 50)
-
-    def offer(self, titles: Mapping[str, str], ticked: Sequence[str]) -> None:
-        self.clear()
-        for name, title in titles.items():
-            item = QListWidgetItem(title)
-            item.setData(_NAME, name)
-            self.addItem(item)
-        self.tick(ticked)
-
-    def tick(self, names: Sequence[str]) -> None:
-        for item in self._items():
-            state = Qt.CheckState.Checked if item.data(_NAME) in names else Qt.CheckState.Unchecked
-            item.setCheckState(state)
-
-    def ticked(self) -> list[str]:
-        return [i.data(_NAME) for i in self._items() if i.checkState() == Qt.CheckState.Checked]
-
-    def _items(self) -> list[QListWidgetItem]:
-        return [item for row in range(self.count()) if (item := self.item(row))]
+_TOLERANCES = {each: f"{1000 * each:g} ms of a mark" for each in (0.1, 0.05, 0.2, 0.35, 0.5)}
 
 
 class StudyDialog(Dialog):
@@ -90,6 +63,7 @@ class StudyDialog(Dialog):
         self.source = _choice({_MINE: _SOURCES[_MINE]} if blind else _SOURCES)
         self.channels = _choice({"": "The most numerous kind"} | {name: name for name in FAMILIES})
         self.grouping, self.scores = _choice(GROUPINGS), _choice(_SCORES)
+        self.tolerance = _choice(_TOLERANCES)
         self.pattern, self.model = QLineEdit("{name}_events.tsv"), QPushButton()
         self.pattern.setToolTip("{name} stands for the recording's name without its ending.")
         self.shuffle = QCheckBox("Shuffle the labels, as a control")
@@ -123,6 +97,7 @@ class StudyDialog(Dialog):
             (self.channels, next(iter(study.channels), "")),
             (self.grouping, study.grouping),
             (self.scores, study.least_score),
+            (self.tolerance, study.tolerance),
         ]:
             choice.setCurrentIndex(max(choice.findData(value), 0))
         self.recordings.add(study.recordings)
@@ -159,6 +134,7 @@ class StudyDialog(Dialog):
             grouping=self.grouping.currentData(),
             classifiers=self.classifiers.ticked(),
             least_score=self.scores.currentData() if judges != EPOCHS else 1,
+            tolerance=self.tolerance.currentData(),
             shuffle=self.shuffle.isChecked() and judges != EVENTS,
         )
 
@@ -179,6 +155,7 @@ class StudyDialog(Dialog):
             ("&Marks from", self.source),
             ("&Named", self.pattern),
             ("&Count as IEDs", self.scores),
+            ("A hit is &within", self.tolerance),
             ("&Input channels", self.channels),
             ("&One patient is", self.grouping),
             ("Mo&del", self.model),
@@ -229,6 +206,7 @@ class StudyDialog(Dialog):
             (self.grouping, judges != EVENTS),
             (self.shuffle, judges != EVENTS),
             (self.model, judges == EVENTS),
+            (self.tolerance, judges == EVENTS),
         ]:
             self._form.setRowVisible(field, applies)
         self.problem.clear()

@@ -54,10 +54,6 @@ class Scoring:
         progress: Progress = ignore,
     ) -> Curve:
         """One that learns and has no model is tested on each half by a model of the other."""
-        if not example.reviewed:
-            raise SharpwaveError(
-                "No time is declared reviewed, so a false detection cannot be told from a find."
-            )
         if model or not detector.learns:
             found = detect(detector, example.recording, example.channels, model, progress=progress)
             return self.events(found, example, detector.finds)

@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser, given: Sequence[str]) -> None
     add("--test", nargs="+", default=(), metavar="FILE", help="for split and paired")
     add("--test-marks", nargs="+", default=(), metavar="MARKS", help="as --marks, for --test")
     add("--classifiers", metavar="A,B,...", help=f"of {', '.join(CLASSIFIERS)} (default: all)")
-    add("--group-by", choices=GROUPINGS, help="what is one patient (BIDS subjects always are)")
+    add("--group-by", choices=GROUPINGS, help="what is one patient (a BIDS subject is never split)")
     add("--average", choices=AVERAGES, help="over patients: plain, or weighted (default: mean)")
     add("--seed", type=int, metavar="N", help="for drawing segments and shuffling (default 0)")
     add("--shuffle", action="store_true", default=None, help="deal the labels at random")

@@ -82,6 +82,13 @@ def test_annotations_and_reviews_serve_as_the_reference(sharpwave, tmp_path):
     assert (status, "No time is declared reviewed" in said) == (1, True)
 
 
+def test_a_detectors_own_output_is_not_taken_for_the_reference(sharpwave, short):
+    sharpwave("detect a.edf --detector metronome -o a_events.tsv")
+    assert "It has no marks" in sharpwave("evaluate a.edf --detector metronome")[1]
+    said = sharpwave("evaluate a.edf --detector metronome --marks a_events.tsv")[1]
+    assert "holds a detector's output" in said
+
+
 def test_bids_subjects_are_the_patients(sharpwave, archive, tmp_path):
     line = "evaluate bids --detector cfa,kurtosis --classifiers dlda,knn -o out --protocol"
     for protocol in ("within", "across"):
