@@ -64,8 +64,8 @@ def find_similar(
         pieces.append(read_band(recording, edge, edge + 20, channels, _BAND))
     nearby = np.hstack(pieces)
     present = np.isfinite(nearby).sum(axis=0)
-    usable = present == present.max()
-    if not present.any() or usable.sum() < 4 * _BAND.rate:
+    usable = present >= max(np.median(present[present > 0]) if present.any() else 0, 1)
+    if usable.sum() < 4 * _BAND.rate:
         raise SharpwaveError("There is too little signal around this event to search for others.")
     taps = learn_whitening(nearby, usable, _BAND.rate)
     examples = []

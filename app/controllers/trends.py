@@ -48,8 +48,8 @@ class Trends(QObject):
         bench, groups = self._bench, self._groups
         bench.jobs.cancel_key(_RATES)
         curves = [
-            (groups.names[colour], onsets, colour)
-            for colour, group in enumerate(groups.all if self._wanted("rates") else ())
+            (groups.name(group), onsets, groups.colours[group])
+            for group in (groups.all if self._wanted("rates") else ())
             if group.focus != UNSORTED and len(onsets := group.onsets[groups.standing(group)])
         ]
         if not curves:

@@ -62,7 +62,7 @@ class Display(QObject):
         self.view.setVisible(groups.in_use and group is not None)
         if groups.in_use:
             advice = "The groups will appear here in a moment." if self._editing.busy else _ADVICE
-            rows = [self._row(each, colour) for colour, each in enumerate(groups.all)]
+            rows = [self._row(each) for each in groups.all]
             self.list.show_groups(rows, groups.index, advice)
         if groups.in_use and group:
             self.inspector.show_group(groups.title(group), self._pictures.summaries.get(group))
@@ -92,7 +92,7 @@ class Display(QObject):
             start, stop = self._bench.viewer.page()
             self._bench.viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
 
-    def _row(self, group: Group, colour: int) -> GroupRow:
+    def _row(self, group: Group) -> GroupRow:
         groups = self._groups
         scores, picked = groups.scores(group), int(groups.picked(group).sum())
         parts = []
@@ -102,6 +102,7 @@ class Display(QObject):
                 parts.append(f"{'All' if number == len(group) else f'{number:,}'} {words}")
         state = ", ".join(parts + [f"{picked:,} picked out"] * bool(picked))
         summary = None if group.focus == UNSORTED else self._pictures.summaries.get(group)
+        colour = groups.colours[group]
         return GroupRow(groups.title(group), state, groups.waiting(group), colour, summary)
 
     def _show_plate(self, group: Group) -> None:

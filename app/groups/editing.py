@@ -1,6 +1,7 @@
 """Making, splitting and merging groups, and finding more like one. Each is one step to undo."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -97,7 +98,10 @@ class Editing(QObject):
             events = grouper.similar(peaks, job)
             sure = np.array([one.onset for one in events if one.confidence >= THRESHOLD])
             new = sure[nearest(settled, sure) < 0]
-            return events, grouper.merge([Group(UNSORTED, new, new)]) if len(new) else None
+            if not len(new):
+                return events, None
+            found = grouper.merge([Group(UNSORTED, new, new)])
+            return events, replace(found, focus=source.focus) if source else found
 
         def done(result: tuple[list[Event], Group | None]) -> None:
             self._show_similar(name, *result, source)
@@ -116,6 +120,7 @@ class Editing(QObject):
         run = Run(new_id(), title, "similar", Detections.of(events), {}, groups.grouper.channels)
         if events:
             session.put_run(run)
+            self._bench.queue.show(run.id)
         sentence = f"Found {count(len(run.shown()), 'event')} like {name}"
         if found:
             taken = np.sort(found.onsets)

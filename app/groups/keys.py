@@ -131,7 +131,7 @@ class Keys:
         turn = [*range(index + 1, len(groups.all)), *range(index)]
         following = next((each for each in turn if groups.waiting(groups.all[each])), None)
         groups.select(index if following is None else following)
-        tell(sentence + " Every group has a score." * (following is None))
+        tell(sentence + " All are scored. F finds more like a group." * (following is None))
 
 
 def events_at(bench: Workbench, group: Group, members: Sequence[int]) -> list[Event]:

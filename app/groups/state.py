@@ -28,6 +28,7 @@ class Groups(QObject):
         self._session = session
         self.all: list[Group] = []
         self.names: list[str] = []
+        self.colours: dict[Group, int] = {}
         self.index = 0
         self.in_use = False
         self._stored: list[Any] = []
@@ -131,6 +132,10 @@ class Groups(QObject):
                 for one in stored
             ]
             self._stored = stored
+            self.colours = {one: hue for one, hue in self.colours.items() if one in self.all}
+            for group in self.all:
+                free = set(range(len(self.all) + 1)) - set(self.colours.values())
+                self.colours.setdefault(group, min(free))
             last = max(len(self.all) - 1, 0)
             self.index = self.all.index(current) if current in self.all else min(self.index, last)
             self._follow_selection()
