@@ -104,7 +104,9 @@ class Fpcm(Detector):
         widths = {SEVERAL: _WIDTHS, ONE: [self.settings["width"]]}.get(
             self.settings["scales"], CURVE_WIDTHS
         )
-        verdicts = [judge(data, peaks, self._shape(width), self.settings) for width in widths]
+        verdicts = [
+            judge(data, known, peaks, self._shape(width), self.settings) for width in widths
+        ]
         failures = np.array([verdict.failures for verdict in verdicts])
         strength = np.array([verdict.strength for verdict in verdicts])
         if not np.isfinite(strength).any():
@@ -155,7 +157,9 @@ class Fpcm(Detector):
         widths: Sequence[float],
     ) -> list[Event]:
         """Events meet every predicate on enough channels; candidates miss at most one."""
-        verdicts = [judge(data, peaks, self._shape(width), self.settings) for width in widths]
+        verdicts = [
+            judge(data, channels, peaks, self._shape(width), self.settings) for width in widths
+        ]
         failures = np.array([verdict.failures for verdict in verdicts])
         fewest = failures.min(axis=0)
         strength = np.where(failures == fewest, [verdict.strength for verdict in verdicts], 0)
