@@ -2,24 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.evaluation.study import ANNOTATIONS, REVIEW, Study
-from sharpwave.algorithms.signals.events import IED, NOTE, SEIZURE, Mark
+from sharpwave.algorithms.signals.events import IED, NOTE, SEIZURE, Event
 from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.examples import example_from_review, open_corrected
-from sharpwave.app.formats import annotation_marks, read_marks
-from sharpwave.app.formats.mark_tables import read_mark_table
-from sharpwave.app.formats.marks import detector_of, marker_reader
+from sharpwave.app.formats.marks import Found, MarkSource, open_marks, own_marks
 from sharpwave.app.formats.recordings import FOLDER_ENDINGS, find_recordings, main_file
 from sharpwave.app.review.location import find_review
 
 _NAME = "{name}"
 _USUAL = ("_events.tsv", "_marks.tsv", "_truth.tsv", ".tsv", ".csv")
 _AFTER_LAST_MARK = 0.5
+_MOST_LABELS = 5
 
 
 @dataclass(frozen=True)
@@ -70,26 +69,25 @@ def load(entrant: Entrant, study: Study, kind: str) -> Labelled:
     if source == REVIEW:
         example = example_from_review(path, recording, (), [study.reader] if study.reader else [])
         return Labelled(entrant, example, "its review", warnings)
-    if source == ANNOTATIONS:
-        marks, source = annotation_marks(recording), "its own annotations"
-    else:
-        table = beside(path, source)
-        marks, source = read_marks(table, recording, warn=warnings.append), table.name
-        source += ", which holds a detector's output" * _holds_detections(table)
-    marks = _relabelled(marks, study.labels, kind)
-    texts = sorted({mark.note for mark in marks if mark.kind == NOTE and mark.note})
-    if texts and not any(mark.kind == kind for mark in marks):
-        warnings.append(
-            f"No mark in {source} is read as {'an IED' if kind == IED else f'a {kind}'}; "
-            f"the labels not understood are {', '.join(texts[:5])}{', …' * (len(texts) > 5)}."
-        )
+    held = _open(path, source, recording)
+    found, unknown = _read(held, study, kind, warnings)
+    marks = found.marks
+    source = "its own annotations" if source == ANNOTATIONS else held.name
+    source += ", which holds a detector's output" * bool(held.detector)
+    source += f" (labels not counted: {unknown})" * bool(unknown)
     end = recording.duration
     if study.to_last_mark:
         end = min(max((m.onset + m.duration + _AFTER_LAST_MARK for m in marks), default=0), end)
     return Labelled(entrant, Example(recording, (), marks, [(0, end)]), source, warnings)
 
 
-def beside(recording: Path, table: str) -> Path:
+def detections(one: Labelled, study: Study, warnings: list[str]) -> list[Event]:
+    """Another program's events, from the table that the study names for this recording."""
+    source = _open(one.entrant.path, one.entrant.events, one.example.recording)
+    return _read(source, study, IED, warnings)[0].events()
+
+
+def _beside(recording: Path, table: str) -> Path:
     """The table that a pattern means for this recording. BIDS leaves out the _eeg."""
     if _NAME not in table:
         return Path(table)
@@ -141,28 +139,38 @@ def _usual_source(path: Path, recording: Recording, study: Study, kind: str) -> 
                 return REVIEW
     for ending in _USUAL:
         # A detector scored against its own output would be perfect.
-        if (table := beside(path, _NAME + ending)).exists() and not _holds_detections(table):
+        table = _beside(path, _NAME + ending)
+        if table.exists() and not open_marks(table, recording).detector:
             return _NAME + ending
-    own = _relabelled(annotation_marks(recording), study.labels, kind)
+    own = _read(own_marks(recording), study, kind, [])[0].marks
     if any(mark.kind in (IED, SEIZURE) for mark in own):
         return ANNOTATIONS
     raise SharpwaveError(
         "It has no marks: no review, no annotated event, and no reader's table such as "
-        f"{beside(path, _NAME + _USUAL[0]).name}."
+        f"{_beside(path, _NAME + _USUAL[0]).name}."
     )
 
 
-def _holds_detections(table: Path) -> bool:
-    return marker_reader(table) is None and detector_of(read_mark_table(table)) is not None
+def _open(recording_path: Path, source: str, recording: Recording) -> MarkSource:
+    if source == ANNOTATIONS:
+        return own_marks(recording)
+    return open_marks(_beside(recording_path, source), recording)
 
 
-def _relabelled(marks: Sequence[Mark], labels: Sequence[str], kind: str) -> list[Mark]:
-    """An unknown label is kept at the start of a note."""
-    wanted = {label.strip().casefold() for label in labels}
-    return [
-        replace(mark, kind=kind)
-        if mark.kind == NOTE
-        and {mark.note.casefold(), mark.note.split(": ")[0].casefold()} & wanted
-        else mark
-        for mark in marks
+def _read(source: MarkSource, study: Study, kind: str, warnings: list[str]) -> tuple[Found, str]:
+    """What it holds, with the study's labels as `kind`, and the labels that mean nothing to us."""
+    wanted = {label.strip().casefold() for label in study.labels}
+    labels = source.read(warn=warnings.append).labels
+    kinds = {label: kind for label in labels if label.casefold() in wanted}
+    texts = [
+        label
+        for label, (_, meant) in labels.items()
+        if meant == NOTE and label not in (*kinds, NOTE)
     ]
+    found = source.read(kinds=kinds, warn=lambda _: None)
+    unknown = ", ".join([*texts[:_MOST_LABELS], *["…"] * (len(texts) > _MOST_LABELS)])
+    if texts and not any(mark.kind in (IED, SEIZURE) for mark in found.marks):
+        warnings.append(
+            f"{source.name} names no IED or seizure; the labels not understood are {unknown}."
+        )
+    return found, unknown

@@ -30,7 +30,6 @@ from sharpwave.algorithms.features.pipeline import step
 from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.events import IED, SEIZURE
 from sharpwave.app import references
-from sharpwave.app.formats import read_events
 from sharpwave.app.log import sentence_for
 from sharpwave.app.references import Entrant, Labelled
 
@@ -94,8 +93,9 @@ class _Work:
                         curve = scoring.detector(detector, example, study.model, share)
                         curves.setdefault(detector.title, {})[name] = curve
                 if entrant.events:
-                    table = references.beside(entrant.path, entrant.events)
-                    events = read_events(table, one.example.recording)
+                    warnings: list[str] = []
+                    events = references.detections(one, study, warnings)
+                    self._warn(name, warnings)
                     kinds = {each.kind for each in events or one.example.marks}
                     kind = SEIZURE if SEIZURE in kinds and IED not in kinds else IED
                     curves.setdefault(_TABLES, {})[name] = scoring.events(events, one.example, kind)
@@ -206,8 +206,11 @@ class _Work:
     def _load(self, entrant: Entrant, kind: str) -> Labelled:
         one = references.load(entrant, self.study, kind)
         self.sources[f"{entrant.name}: marks from {one.source}."] = None
-        self.warnings |= dict.fromkeys(f"{entrant.name}: {each}" for each in one.warnings)
+        self._warn(entrant.name, one.warnings)
         return one
+
+    def _warn(self, name: str, sentences: Sequence[str]) -> None:
+        self.warnings |= dict.fromkeys(f"{name}: {each}" for each in sentences)
 
     @contextmanager
     def _carrying_on(self, name: str) -> Iterator[None]:
