@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from PyQt6.QtGui import QColor, QPalette
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPalette
+from PyQt6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
 
 THEMES = ("light", "dark")
+_ROUNDING = {
+    QStyle.PrimitiveElement.PE_IndicatorCheckBox: 1,
+    QStyle.PrimitiveElement.PE_IndicatorRadioButton: 8,
+}
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,31 @@ def apply_theme(name: str) -> None:
     """Switch the whole application. Every widget gets a palette change and repaints."""
     global _current
     _current = name if name in THEMES else THEMES[0]
-    style = QApplication.style()
-    if style is None or style.name() not in ("fusion", ""):
-        QApplication.setStyle("Fusion")
+    application = QApplication.instance()
+    if application and not application.findChild(_Style):
+        QApplication.setStyle(_Style("Fusion"))
     QApplication.setPalette(_palette(theme()))
+
+
+class _Style(QProxyStyle):
+    """Fusion outlines a check box in a darker shade, which cannot be seen on a dark panel."""
+
+    def drawPrimitive(
+        self,
+        element: QStyle.PrimitiveElement,
+        option: QStyleOption | None,
+        painter: QPainter | None,
+        widget: QWidget | None = None,
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element in _ROUNDING and option and painter and _current == "dark":
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(faded(theme().muted, 0.8))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            box = QRectF(option.rect).adjusted(0.5, 0.5, -0.5, -0.5)
+            painter.drawRoundedRect(box, _ROUNDING[element], _ROUNDING[element])
+            painter.restore()
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
-from threading import Lock
+from threading import Event, Lock
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
@@ -13,6 +13,8 @@ from sharpwave.algorithms.signals.recording import Recording
 from sharpwave.app.log import sentence_for
 from sharpwave.widgets.page_layout import PageLayout
 from sharpwave.widgets.page_painting import Frame, Renderer
+
+_THREADS = 2
 
 
 @dataclass
@@ -26,6 +28,9 @@ class _Order:
     begun: set[float] = field(default_factory=set)
     done: dict[float, Frame | str] = field(default_factory=dict)
 
+    def waiting(self) -> list[float]:
+        return [start for start in self.wanted if start not in self.done.keys() | self.begun]
+
 
 class PageLoader(QObject):
     """Keeps only the pages last asked for, and drops work on any other as soon as it can."""
@@ -34,10 +39,14 @@ class PageLoader(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(2, thread_name_prefix="pages")
+        self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="pages")
         self._lock = Lock()
         self._order: _Order | None = None
         self._closed = False
+        self._workers = 0
+        self.idle = Event()
+        """Set while no page is being prepared."""
+        self.idle.set()
 
     def want(self, recording: Recording, layout: PageLayout, starts: Sequence[float]) -> None:
         """Ask for the pages that begin at `starts`, the most urgent first."""
@@ -47,8 +56,11 @@ class PageLoader(QObject):
                 order = self._order = _Order(recording, layout, Renderer(layout))
             order.wanted = starts
             order.done = {start: order.done[start] for start in starts if start in order.done}
-            missing = set(starts) - order.done.keys() - order.begun
-        for _ in range(0 if self._closed else min(len(missing), 2)):
+            more = 0 if self._closed else min(len(order.waiting()), _THREADS - self._workers)
+            self._workers += more
+            if more:
+                self.idle.clear()
+        for _ in range(more):
             self._pool.submit(self._work)
 
     def result(self, layout: PageLayout, start: float) -> Frame | str | None:
@@ -66,15 +78,16 @@ class PageLoader(QObject):
     def shutdown(self) -> None:
         self._closed = True
         self.clear()
-        self._pool.shutdown(cancel_futures=True)
+        self._pool.shutdown()
 
     def _work(self) -> None:
         while True:
             with self._lock:
-                if (order := self._order) is None:
-                    return
-                waiting = [s for s in order.wanted if s not in order.done and s not in order.begun]
-                if not waiting:
+                order = self._order
+                if order is None or not (waiting := order.waiting()):
+                    self._workers -= 1
+                    if not self._workers:
+                        self.idle.set()
                     return
                 order.begun.add(start := waiting[0])
             result = self._make(order, start)

@@ -11,6 +11,7 @@ from sharpwave.widgets.page_painting import Frame
 from sharpwave.widgets.page_view import PageView
 
 _PATIENCE = 400  # ms
+_LONGEST_HOLD = 0.25  # s, so that a job still moves, and still hears Cancel
 
 
 class Pager(QObject):
@@ -102,6 +103,10 @@ class Pager(QObject):
         if self._timer.isActive():
             self._timer.stop()
             self.stopped.emit()
+
+    def give_way(self) -> None:
+        """Hold the calling worker thread for a moment while pages are being prepared."""
+        self._loader.idle.wait(_LONGEST_HOLD)
 
     def shutdown(self) -> None:
         self.stop_turning()

@@ -168,7 +168,7 @@ def measure(driver, launched, tasks):
     chance = random.Random(0)
 
     def jump():
-        driver.jump(chance.randrange(int(driver.duration) - 1500))
+        driver.jump(chance.randrange(int(driver.duration) - 200))
 
     if tasks:
         driver.show_everything()

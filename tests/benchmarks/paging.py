@@ -20,6 +20,7 @@ import numpy as np
 from _loads import LOADS, add_option, load
 
 MARKERS = 100_000
+SHORT_MINUTES = 15
 LINES = {
     "reading": "next page, 4 keys a second, ms",
     "racing": "next page, no pause, ms",
@@ -122,7 +123,7 @@ def measure(name, folder, rounds, parts):
         heading(f"{name}: memory, MB", "more", "less")
         grown = probe("sharpwave", path, "growth")
         compare("after 2,000 and 200 pages", grown["late"], grown["early"], 1.1)
-        short = probe("sharpwave", load(folder, name, max(LOADS[name][2] // 24, 30)), "paging")
+        short = probe("sharpwave", load(folder, name, SHORT_MINUTES), "paging")
         compare("peak, whole and shorter recording", ours["peak"], short["peak"], 1.1)
     if "detecting" in parts:
         heading(f"{name}: while a detector runs", "running", "idle")

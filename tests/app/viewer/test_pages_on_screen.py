@@ -108,6 +108,20 @@ def test_a_slow_disk_never_holds_the_window_and_stale_pages_are_dropped(new_scre
     assert len(set(reads)) < 12
 
 
+def test_other_work_is_held_only_while_pages_are_being_prepared(screen, monkeypatch):
+    monkeypatch.setattr("sharpwave.app.viewer.pager._LONGEST_HOLD", 60)
+    gate, read = threading.Event(), screen.viewer.recording.read
+    screen.viewer.recording.read = lambda *span: gate.wait(20) and read(*span)
+    screen.viewer.go_to(70)
+    worker = threading.Thread(target=screen.viewer.pager.give_way)
+    worker.start()
+    worker.join(0.1)
+    assert worker.is_alive()
+    gate.set()
+    worker.join(20)
+    assert not worker.is_alive()
+
+
 def test_turned_pages_are_let_go(screen):
     frames = [weakref.ref(screen.do("page.next")) for _ in range(12)]
     gc.collect()
