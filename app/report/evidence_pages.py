@@ -42,10 +42,9 @@ def groups(case: Case, findings: Sequence[Finding], sources: Sources) -> list[St
         strips += [PAGE_BREAK, *text(f"{name}, {count(len(marks), 'IED')}", HEADING)]
         strips += text(_scores(marks))
         if summary:
-            caption = (
-                f"The average of {count(summary.count, 'IED')}, with single ones in grey and "
-                "negative up, and its field at the peak."
-            )
+            several = f"The average of {summary.count} IEDs, with single ones in grey"
+            what = several if summary.count > 1 else "The IED"
+            caption = f"{what}, negative up, and its field at the peak."
             strips += figure(200, partial(_paint_summary, summary=summary), caption)
         else:
             strips += text(f"These fit no group, so they are not averaged.{_strongest(marks)}")
@@ -65,7 +64,8 @@ def _scores(marks: Sequence[Mark]) -> str:
     scores = sorted(Counter(mark.score or 0 for mark in marks).items(), reverse=True)
     grouped, shapes = sum(mark.by_group for mark in marks), terms(marks)
     return (
-        ", ".join(f"score {score} ({n:,})" for score, n in scores).capitalize()
+        "Scores: "
+        + ", ".join(f"{score} ({count(n, 'IED')})" for score, n in scores)
         + f"; {grouped:,} scored as a group, not one by one" * bool(grouped)
         + f". Shapes: {shapes}" * bool(shapes)
         + "."
@@ -94,7 +94,7 @@ def _average_dipoles(finding: Finding, sources: Sources) -> list[Strip]:
         for number, each in enumerate(dipoles, 1)
     )
     caption = (
-        f"The average's {'dipoles' if len(dipoles) > 1 else 'dipole'}: {places}. "
+        f"{'Dipoles' if len(dipoles) > 1 else 'Dipole'} of the waveform at the top: {places}. "
         f"Fit {percent(dipoles[0].fit, 1)}. {sources.note}"
     )
     paint = partial(paint_heads, sphere=sphere, dipoles=dipoles, colours=theme("light"))

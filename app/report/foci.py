@@ -9,8 +9,10 @@ import numpy as np
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, part
 from sharpwave.algorithms.signals.events import Mark
-from sharpwave.algorithms.signals.labels import short_label
+from sharpwave.algorithms.signals.labels import contact, short_label
+from sharpwave.algorithms.signals.positions import channel_positions
 from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
+from sharpwave.algorithms.signals.traces import side_of
 from sharpwave.algorithms.sources import (
     UNSORTED,
     Dipole,
@@ -27,6 +29,7 @@ from sharpwave.app.heads import FORWARD, head_model
 from sharpwave.app.report.case import Case
 from sharpwave.app.review.groups import stored_groups
 
+_FEW = 5
 _SIDES = {"L": "left", "R": "right"}
 
 
@@ -67,6 +70,10 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         grouper = Grouper(case.recording)
         known = stored_groups(case.values, own.reader)
         groups = grouper.group(own.onsets, part(progress, 0, 0.7), known)
+        if len(own.accepted) <= _FEW and groups[0].focus == UNSORTED:
+            # With so few, each one matters: it is shown by itself, with its own focus and map.
+            marks = {mark.onset: mark for mark in own.accepted}.values()
+            groups = [_alone(case, grouper, groups[0], mark) for mark in marks]
     except SharpwaveError:  # no channel to measure; the counts hold all the same
         return [Finding(UNSORTED, own.accepted)]
     sides = _sides_by_name(case.recording.channels)
@@ -85,11 +92,30 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
     return [describe(number, group) for number, group in enumerate(groups)]
 
 
+def _alone(case: Case, grouper: Grouper, unsorted: Group, mark: Mark) -> Group:
+    """In one event the background can outweigh the discharge; then the marked channel names it."""
+    group = grouper.named(unsorted.only(unsorted.onsets == mark.onset))
+    labels = [channel.label for channel in case.recording.channels]
+    marked = tuple(label for label in mark.channels if label in labels)
+    if not marked or set(marked) & set(group.focus.labels):
+        return group
+    side = side_of(float(channel_positions(case.recording.channels)[labels.index(marked[0]), 0]))
+    return Group(Focus(short_label(marked[0]), marked, side), group.onsets, group.onsets)
+
+
 def _sides_by_name(channels: Sequence[Channel]) -> dict[str, str]:
-    """For contacts without positions, where every name begins with L or R, and both occur."""
-    unplaced = [c.label for c in channels if c.kind in INTRACRANIAL_KINDS and not c.position]
-    sides = {label: _SIDES.get(short_label(label)[:1].upper(), "") for label in unplaced}
-    return sides if set(sides.values()) == set(_SIDES.values()) else {}
+    """For contacts without positions, where L and R begin, or end, the names of all shafts."""
+    shafts = {
+        each.label: (contact(each.label) or (short_label(each.label),))[0].upper()
+        for each in channels
+        if each.kind in INTRACRANIAL_KINDS and not each.position
+    }
+    readings = [
+        {label: _SIDES.get(shaft[end], "") for label, shaft in shafts.items()}
+        for end in (slice(1), slice(-1, None))
+    ]
+    sound = [sides for sides in readings if set(sides.values()) == set(_SIDES.values())]
+    return sound[0] if len(sound) == 1 else {}
 
 
 def find_sources(

@@ -149,7 +149,7 @@ def counts(case: Case, findings: Sequence[Finding]) -> list[Strip]:
     if not own.accepted:
         return _terms(case)
     sided = any(each.focus.side for each in findings)
-    by_name = " A contact's side is taken from the L or R that begins its name." * any(
+    by_name = " A contact's side is taken from the L or R in its name." * any(
         each.side_by_name for each in findings
     )
     scores = {

@@ -14,18 +14,25 @@ from PyQt6.QtWidgets import QFileDialog
 from support.patients import depth_patient, meg_patient, scalp_patient
 
 from sharpwave.algorithms.errors import Cancelled, SharpwaveError
+from sharpwave.algorithms.progress import ignore
 from sharpwave.algorithms.signals.events import SEIZURE, Event, Mark
 from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import ArrayRecording, Channel
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES
+from sharpwave.algorithms.sources import Group
+from sharpwave.algorithms.sources.foci import Focus
 from sharpwave.app.cli.main import main
+from sharpwave.app.formats import open_recording
 from sharpwave.app.heads import FORWARD
 from sharpwave.app.report import sheets
-from sharpwave.app.report.case import Case
+from sharpwave.app.report.case import Case, Reading
 from sharpwave.app.report.examples import legible_scales
+from sharpwave.app.report.foci import find_groups
 from sharpwave.app.report.pdf import write_report
 from sharpwave.app.review import edits
+from sharpwave.app.review.groups import groups_key, pack_groups
 from sharpwave.app.review.location import open_review
+from sharpwave.app.review.marks import Marks
 from sharpwave.app.review.runs import Detections, Run
 from sharpwave.widgets.figures import duration, percent
 from sharpwave.widgets.report_dialog import ReportDialog
@@ -138,6 +145,28 @@ def test_a_scalp_report_has_each_focus_with_its_pictures_and_dipoles(report, tmp
             assert page.images  # the voltage map
             assert re.search("The average of .*V/mm.* An example, at 09:0.* temporal", line)
     assert "Group 2" in text
+
+
+def test_the_readers_own_group_is_kept_without_its_rejected_members(case_of):
+    patient = scalp_patient()
+    ieds = [mark for mark in patient.marks if mark.is_ied]
+    onsets = np.array([mark.onset for mark in ieds])
+    values = {groups_key("A"): pack_groups([Group(Focus("Both sides"), onsets, onsets)])}
+    marks = [replace(mark, score=4 * (index % 2)) for index, mark in enumerate(ieds)]
+    (finding,) = find_groups(case_of(patient.recording, marks, values=values), ignore)
+    assert sorted(mark.onset for mark in finding.marks) == onsets[1::2].tolist()
+    assert finding.summary.count == len(onsets) // 2
+
+
+def test_a_lone_discharge_is_put_on_its_own_side_even_if_the_scalp_does_not_show_it(case_of):
+    patient = scalp_patient()
+    unplaced = [replace(channel, position=None) for channel in patient.recording.channels]
+    case = case_of(replace(patient.recording, channels=unplaced))
+    for mark in [mark for mark in patient.marks if mark.is_ied and mark.score >= 3][:12]:
+        alone = replace(case, own=Reading("A", Marks([mark]), []))
+        (finding,) = find_groups(alone, ignore)
+        assert finding.focus.side == mark.note.split()[0]
+        assert finding.summary.count == 1
 
 
 def test_a_depth_report_counts_by_contact_and_takes_sides_from_names(report):
@@ -286,6 +315,14 @@ def test_the_window_keeps_the_comment_and_writes_in_a_job(reader, tmp_path, monk
     assert "Normal <sleep>." in words(tmp_path / "out.pdf")
     assert path.name not in words(tmp_path / "out.pdf")
     assert offered == [str(tmp_path / "report.pdf")]
+
+
+def test_a_recording_that_has_gone_gives_a_sentence_and_no_report(case_of, patient_file, tmp_path):
+    case = case_of(open_recording(patient_file), [Mark(9, score=5)])
+    patient_file.unlink()
+    with pytest.raises(SharpwaveError, match="can no longer be read"):
+        write_report(tmp_path / "report.pdf", case)
+    assert not list(tmp_path.glob("*report*"))
 
 
 def test_rounding_never_claims_all_or_nothing():
