@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -92,7 +93,7 @@ class ImportDialog(Dialog):
         form.addRow("Import &as", self.target)
         form.addRow(self._name_label, self.name)
         self.labels.setColumnCount(3)
-        self.labels.setHorizontalHeaderLabels(["Label in the file", "Count", "Import as"])
+        self.labels.setHorizontalHeaderLabels(["Label in the file", "Count", "Becomes"])
         heads, side = self.labels.horizontalHeader(), self.labels.verticalHeader()
         assert heads is not None
         assert side is not None
@@ -126,6 +127,8 @@ class ImportDialog(Dialog):
         self, sentence: str, ready: bool, labels: Mapping[str, tuple[int, str]] | None = None
     ) -> None:
         """`labels` gives each label's count and the kind that it is taken for."""
+        if labels and len(labels) > _MOST_LABELS:
+            sentence += f" The {_MOST_LABELS} commonest of {len(labels):,} labels are listed."
         self.outcome.setText(sentence if ready else f"Cannot import yet. {sentence}")
         self._ready = ready
         self._rename()
@@ -191,6 +194,13 @@ class ImportDialog(Dialog):
         self.changed.emit()
 
 
+class _CellBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """Scrolling the table must not change the choices that pass under the pointer."""
+        if event:
+            event.ignore()
+
+
 def _table() -> QTableWidget:
     table = QTableWidget()
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -202,7 +212,7 @@ def _table() -> QTableWidget:
 
 
 def _box(options: Mapping[str, str], current: str, name: str) -> QComboBox:
-    box = QComboBox()
+    box = _CellBox()
     for value, text in options.items():
         box.addItem(text, value)
     box.setCurrentIndex(box.findData(current))

@@ -106,7 +106,8 @@ def describe_channel(label: str, unit: str, rate: float) -> Channel:
     prefix, name = _bare(label)
     unit = si_unit(unit)[0]
     if unit in ("T", "T/m"):
-        return Channel(label, "mag" if unit == "T" else "grad", rate, unit=unit)
+        sensor = "ref_meg" if name.startswith("REF ") else "mag" if unit == "T" else "grad"
+        return Channel(label, sensor, rate, unit=unit)
     if prefix in _PREFIX_KINDS and unit in ("V", ""):
         return Channel(label, _PREFIX_KINDS[prefix], rate)
     electrode, reference = _electrodes(name)

@@ -41,7 +41,7 @@ def read_annotations(header: Header, origin: float) -> list[Annotation]:
     found = [entry for block in _blocks(header) for entry in _entries(block)]
     # One encoding is guessed from all the text that needs a guess, as single words say little.
     legacy = [text for _, _, text in found if guess_encoding(text) != "utf-8"]
-    encoding, doubtful = guess_encoding(b" ".join(legacy)), set(legacy)
+    encoding, doubtful = guess_encoding(b"\n".join(legacy)), set(legacy)
     return [
         Annotation(
             round(onset - origin, 9),

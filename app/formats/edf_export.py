@@ -31,7 +31,7 @@ from sharpwave.app.formats.recordings import check_not_precious
 _WIDTHS = {".edf": 2, ".bdf": 3}
 _UNITS = {"V": ("uV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13)}
 _PREFIXES = {kind: kind.upper() for kind in ("seeg", "ecog", "ecg", "eog", "emg", "resp", "misc")}
-_PREFIXES |= {"stim": "TRIG"}
+_PREFIXES |= {"stim": "TRIG", "ref_meg": "REF"}
 _MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
 _BLOCK_SAMPLES = 2**21
 _COARSE_STEP = 1.0  # µV
@@ -184,8 +184,7 @@ def _label(channel: Channel) -> str:
     read = describe_channel(channel.label, _unit(channel)[0], 1)
     if read.kind == channel.kind or channel.kind not in _PREFIXES:
         return channel.label
-    label = f"{_PREFIXES[channel.kind]} {short_label(channel.label)}"
-    return label if len(label) <= 16 else channel.label
+    return f"{_PREFIXES[channel.kind]} {short_label(channel.label)}"
 
 
 def _header(

@@ -91,7 +91,8 @@ def from_raw(path: Path, raw: Any, *, guess_depth: bool = True) -> StoredRecordi
 
 def around(pauses: Sequence[Span], rate: float, samples: int) -> list[Segment]:
     """The segments of a file in which MNE fills each pause with zeros."""
-    rounded = np.clip(np.rint(np.reshape(pauses, (-1, 2)) * rate), 0, samples).tolist()
+    # Some readers state a pause half a sample early, so a half must always round up.
+    rounded = np.clip(np.floor(np.reshape(pauses, (-1, 2)) * rate + 0.55), 0, samples).tolist()
     edges = [0, *(edge for span in merge_spans(map(tuple, rounded)) for edge in span), samples]
     return [
         Segment(low / rate, low / rate, (high - low) / rate)

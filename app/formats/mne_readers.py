@@ -1,12 +1,14 @@
 """The formats that MNE reads, each with what it takes to read it right."""
 
 import struct
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
+from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.formats import claims
 from sharpwave.app.formats.disk import beside, first_bytes
@@ -69,7 +71,25 @@ def open_egi(path: Path) -> StoredRecording:
     else:
         claims.check_egi(path)
     with quiet_mne() as mne:
-        return from_raw(path, mne.io.read_raw_egi(path), guess_depth=False)
+        return _without_padding(from_raw(path, mne.io.read_raw_egi(path), guess_depth=False))
+
+
+def _without_padding(recording: StoredRecording) -> StoredRecording:
+    """EGI may end an epoch with zeros on all electrodes: a huge step from their offsets."""
+    rate, stored, padded = recording.channels[0].rate, recording.fetch, []
+    eeg = [row for row, channel in enumerate(recording.channels) if channel.kind == "eeg"]
+    for onset, _, length in recording.segments:
+        tail = recording.read(onset + max(length - 1, 0), onset + length, eeg)
+        if zeros := int(np.argmax(tail[:, ::-1].any(axis=0))) if tail.size else 0:
+            end = round((onset + length) * rate)
+            padded.append((end - zeros, end))
+
+    def fetch(rows: Sequence[int], first: int, out: Floats) -> None:
+        stored(rows, first, out)
+        for low, high in padded:
+            out[:, max(low - first, 0) : max(high - first, 0)] = np.nan
+
+    return replace(recording, fetch=fetch)
 
 
 def open_eeglab(path: Path) -> StoredRecording:

@@ -43,9 +43,9 @@ def guess_encoding(data: bytes) -> str:
     cyrillic = re.fullmatch(rb"[\xc0-\xff\xa8\xb8\xb9]+", joined)
     if cyrillic and sum(byte >= 0xE0 for byte in joined) >= 0.7 * len(joined):
         return "cp1251"
-    # Hangul has only these first bytes; that many Chinese characters would use later ones too.
-    hangul = re.fullmatch(rb"([\xb0-\xc8][\xa1-\xfe]){5,}", joined)
-    if hangul and _decodes(data, "euc_kr"):
+    # Hangul and the commonest Chinese share these bytes; only Korean puts spaces between words.
+    hangul = re.fullmatch(rb"([\xb0-\xc8][\xa1-\xfe]){4,}", joined)
+    if hangul and re.search(rb"[\xa1-\xfe] [\xb0-\xc8]", data) and _decodes(data, "euc_kr"):
         return "euc_kr"
     return next((name for name in ("gbk", "cp932") if _decodes(data, name)), "cp1252")
 

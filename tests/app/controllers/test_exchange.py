@@ -152,3 +152,14 @@ def test_with_nothing_to_export_it_says_what_to_do(reader, command):
     reader.window.told.connect(told.append)
     reader.do(command)
     assert "to export yet" in told[0]
+
+
+def test_a_wrong_unit_is_corrected_in_one_click_and_remembered(new_window, tmp_path):
+    signals = [{"label": "Cz", "unit": "mV", "data": files.levels(1, 400)[0] // 4}]
+    path, first, again = files.edf(tmp_path / "a.edf", signals), new_window(), new_window()
+    first.open(path)
+    assert "1,000 times too large" in first.said
+    first.take_remedy()
+    again.open(path)
+    assert "too large" not in again.said
+    assert again.session.recording.read(0, 4)[0] == pytest.approx(signals[0]["data"] * 1e-7)

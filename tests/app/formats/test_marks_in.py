@@ -68,10 +68,11 @@ def test_a_spreadsheets_habits_change_nothing(read, variant):
     ("content", "note"),
     [
         ("눈을 감은 상태".encode("cp949"), "눈을 감은 상태"),
+        ("棘波棘波棘波".encode("gbk"), "棘波棘波棘波"),
         ("été à Noël".encode() + b" \xe9", "été à Noël é"),
     ],
 )
-def test_korean_and_a_stray_byte(read, content, note):
+def test_code_pages_that_look_alike_and_a_stray_byte(read, content, note):
     assert read(b"onset,note\n1," + content)[0].note == note
 
 

@@ -224,6 +224,16 @@ def test_a_recording_keeps_its_rate_and_true_times(tmp_path, rate, gaps):
         assert again.gaps == [(3, 4.25)]
 
 
+def test_meg_keeps_its_kinds_and_units(tmp_path):
+    units = {"mag": "T", "grad": "T/m", "ref_meg": "T"}
+    channels = [Channel(f"M{len(kind)}", kind, 100, unit=unit) for kind, unit in units.items()]
+    recording = ArrayRecording(files.levels(3, 400) * 1e-15, channels)
+    write_recording(tmp_path / "a.bdf", recording)
+    again = open_recording(tmp_path / "a.bdf")
+    assert {channel.kind: channel.unit for channel in again.channels} == units
+    assert_allclose(again.read(0, 4), recording.data, atol=1e-18)
+
+
 def test_mixed_rates_are_written_at_their_own(tmp_path):
     signals = [{"label": n, "data": files.levels(1, c)[0]} for n, c in (("Cz", 1024), ("ECG", 12))]
     source = open_recording(files.edf(tmp_path / "a.edf", signals))

@@ -86,6 +86,24 @@ def test_gdf_channels_keep_their_own_rates(tmp_path):
     assert_array_equal(recording.read(1.37, 3), whole(recording)[:, 137:300])
 
 
+def test_a_pause_stated_half_a_sample_early_covers_its_own_samples():
+    segments = mne_raw.around([(325.5 / 250, 442.5 / 250)], 250, 500)
+    assert_allclose(np.multiply(segments, 250), [(0, 0, 326), (443, 443, 57)])
+
+
+def test_zeros_that_pad_an_egi_epoch_are_missing_samples(tmp_path):
+    path = files.egi(tmp_path / "a.raw")
+    path.write_bytes(path.read_bytes()[: -28 * 12] + bytes(28 * 12))
+    assert np.isnan(open_recording(path).read(3, 4)).sum(axis=1).tolist() == [28] * 3
+
+
+def test_a_skip_in_a_fif_is_a_gap(tmp_path):
+    path = files.fif(tmp_path / "a_raw.fif", notes=[(1, 2, "BAD_ACQ_SKIP")], buffer_size_sec=1)
+    recording = open_recording(path)
+    assert (recording.gaps, recording.annotations) == ([(1, 3)], [])
+    assert_allclose(recording.read(3, 4), levels(3, 400)[:, 300:] * 1e-7, rtol=1e-6)
+
+
 def test_fif_counts_from_its_first_sample(tmp_path):
     path = files.fif(tmp_path / "a_raw.fif", first_sample=2500, notes=[(1.5, 0.5, "spike")])
     recording = open_recording(path)
