@@ -1,4 +1,4 @@
-"""A group's average on its strongest channels, over some of its members. Negative is up."""
+"""A group's average on its strongest channels, over some of its members."""
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.labels import short_label
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS
 from sharpwave.algorithms.signals.scales import display_unit
 from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, is_raster, round_down
@@ -46,7 +47,7 @@ def paint_average(
     painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
     painter.setFont(sized_font(painter.font().family(), 10))
     widest = max(map(painter.fontMetrics().horizontalAdvance, names))
-    plot = box.adjusted(min(widest + 8, box.width() / 3), 0.07 * box.height(), -4, -_LINE)
+    plot = box.adjusted(min(widest + 8, 0.4 * box.width()), 0.07 * box.height(), -4, -_LINE)
     step, factors = row_step(plot, len(names)), summary.row_factors
     pixels_a_second = plot.width() / float(times[-1] - times[0])
     peak = plot.left() - float(times[0]) * pixels_a_second
@@ -67,7 +68,7 @@ def paint_average(
     painter.setPen(QPen(colours.text, 1))
     right, bottom = plot.right(), plot.bottom()
     painter.drawLine(QLineF(right - _BAR_SECONDS * pixels_a_second, bottom, right, bottom))
-    if a_row := float(factors[0, 0]) * size:
+    if a_row := abs(float(factors[0, 0])) * size:
         amount = round_down(1 / a_row)
         painter.drawLine(QLineF(right, bottom, right, bottom - amount * a_row * step))
         mixed = any(summary.channels[row].kind != first.kind for row in summary.rows)
@@ -131,7 +132,10 @@ class GroupInspector(QWidget):
         self.average.summary = summary
         self.average.update()
         if summary:
-            self.map.show_field(summary.channels, summary.field)
+            # There is room for a head or for contacts, and the rows show some of the others.
+            inside = np.array([one.kind in INTRACRANIAL_KINDS for one in summary.channels])
+            field = np.where(inside == inside[summary.rows[0]], summary.field, np.nan)
+            self.map.show_field(summary.channels, field)
             overlaid = len(summary.members)
             self._note.setText(f"Thick: average of {summary.count}. Thin: {overlaid} members.")
         else:

@@ -48,7 +48,7 @@ class Gallery(QAbstractScrollArea):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumWidth(2 * _WIDTH + 20)
+        self.setMinimumWidth(3 * _WIDTH + 20)
         self.setAccessibleName("The group's members")
         view = self.viewport()
         assert view is not None

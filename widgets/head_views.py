@@ -89,7 +89,7 @@ class _Picture:
         painter.drawEllipse(centre, BRAIN_SHARE * radius, BRAIN_SHARE * radius)
         for axis in (QPointF(BRAIN_SHARE * radius, 0), QPointF(0, BRAIN_SHARE * radius)):
             painter.drawLine(QLineF(centre - axis, centre + axis))
-        for text, end in zip(self.view.ends, (-0.88, 0.88), strict=True):
+        for text, end in zip(self.view.ends, (-0.8, 0.8), strict=True):
             self._text(self._at(end, 1.0), text, colours.muted)
         self._text(self._at(0, -1) + QPointF(0, _LINE / 2 + 1), self.view.title, colours.muted)
 

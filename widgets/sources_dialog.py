@@ -30,7 +30,7 @@ from sharpwave.widgets.text import count, empty_state, plain_label
 _COLUMNS = ("Zone", "Dipoles", "Spread", "Median fit", "Right, front, up (mm)")
 
 
-class _Page(QWidget):
+class Page(QWidget):
     """Its `body`, or a sentence in place of it."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class _Page(QWidget):
         self.content.setVisible(sentence is None)
 
 
-class ZonesPage(_Page):
+class ZonesPage(Page):
     zone_chosen = pyqtSignal(int)
 
     def __init__(self) -> None:
@@ -97,7 +97,7 @@ class ZonesPage(_Page):
         self.say(None)
 
 
-class ContactsPage(_Page):
+class ContactsPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.counts, self.note = ContactCounts(), plain_label()
@@ -115,7 +115,7 @@ class ContactsPage(_Page):
     def show_shafts(self, shafts: Sequence[Shaft], total: int) -> None:
         self.counts.show_counts(shafts, self.involved.isChecked())
         placed = sum(contact.leading for shaft in shafts for contact in shaft.contacts)
-        others = f"; {total - placed:,} marked on no contact" * (total > placed)
+        others = f"; {total - placed:,} stand out on no contact" * (total > placed)
         self.note.setText(f"{count(total, 'event')}{others}.")
         self.say(None)
 

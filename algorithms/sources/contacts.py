@@ -4,8 +4,18 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.labels import contact, short_label
-from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel, Recording
+from sharpwave.algorithms.sources.snippets import Snippets, brain_channels
+
+_PEAK = 0.04  # seconds on either side
+_STANDS_OUT = 4.0  # standard deviations of the contact's own background
+_INVOLVED = 0.4  # of the largest contact
+_FEWEST_FOR_MEDIAN = 8
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,31 @@ class Contact:
 class Shaft:
     name: str
     contacts: Sequence[Contact]
+
+
+def involved_contacts(
+    recording: Recording, onsets: Floats, progress: Progress = ignore
+) -> list[tuple[str, ...]]:
+    """For each event, the labels of the contacts on which it stands out, the largest first."""
+    known = recording.channels
+    inside = [i for i in brain_channels(recording) if known[i].kind in INTRACRANIAL_KINDS]
+    if not inside or not len(onsets):
+        return [()] * len(onsets)
+    snippets, labels = Snippets(recording, inside), [known[index].label for index in inside]
+
+    def own(data: Floats) -> Floats:
+        """Without what all contacts share through their reference."""
+        shared = np.median(data, axis=1, keepdims=True) if len(inside) >= _FEWEST_FOR_MEDIAN else 0
+        return np.asarray(data - shared)
+
+    noise = np.median(abs(own(snippets.quiet)), axis=(0, 2)) / 0.6745
+    events = []
+    for batch in snippets.batches(onsets, progress):
+        sizes = abs(own(batch[:, :, abs(snippets.times) <= _PEAK])).max(axis=2)
+        for each in np.where((sizes > _STANDS_OUT * noise) & batch.any(axis=2), sizes, 0):
+            rows = np.argsort(-each)[: (each > _INVOLVED * each.max()).sum()]
+            events.append(tuple(labels[row] for row in rows.tolist()))
+    return events
 
 
 def count_by_contact(channels: Sequence[Channel], events: Iterable[Sequence[str]]) -> list[Shaft]:

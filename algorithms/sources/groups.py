@@ -11,7 +11,7 @@ from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore, part
 from sharpwave.algorithms.signals.events import Event, nearest
 from sharpwave.algorithms.signals.labels import short_label
-from sharpwave.algorithms.signals.recording import Channel, Recording
+from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel, Recording
 from sharpwave.algorithms.sources.clustering import Clusterer
 from sharpwave.algorithms.sources.foci import Focus, name_focus, negative_phase
 from sharpwave.algorithms.sources.signatures import signatures, spread
@@ -68,13 +68,17 @@ class Summary:
 
     @cached_property
     def row_factors(self) -> Floats:
-        """Rows × 1: they bring a typical member's peak to 1, and each kind of channel near it."""
+        """Rows × 1: they bring a typical member's peak to 1 on each kind of channel.
+
+        They turn MEG over, since it is drawn positive up and EEG negative up.
+        """
         gains = self.gains[self.rows]
         peaks = abs(self.members[:, :, abs(self.times) < 0.1]).max(axis=2)
         sizes = np.median(peaks, axis=0) * gains
         kinds = np.array([self.channels[row].kind for row in self.rows])
         largest = np.array([sizes[kinds == kind].max() for kind in kinds])
-        return np.asarray(gains / np.where(largest > 0, largest, 1))[:, None]
+        factors = gains / np.where(largest > 0, largest, 1) * _downward(self.channels)[self.rows]
+        return np.asarray(factors)[:, None]
 
     @property
     def field(self) -> Floats:
@@ -169,7 +173,7 @@ class Grouper:
             rows = data[:, summary.rows] * summary.row_factors
             return [Tile("", each[:TILE_ROWS]) for each in rows]
         tiles = []
-        for each in data * gains[:, None]:
+        for each in data * (gains * _downward(display.channels))[:, None]:
             sizes = abs(each[:, abs(display.times) < 0.03]).max(axis=1)
             best = np.argsort(-sizes)[:TILE_ROWS].tolist()
             name = short_label(display.channels[best[0]].label)
@@ -193,6 +197,10 @@ class Grouper:
         peak = negative_phase(snippets.channels, sizes, int(abs(times).argmin()))
         focus = name_focus(snippets.channels, sizes[:, peak])
         return Group(focus, group.onsets, group.peaks + times[peak])
+
+
+def _downward(channels: Sequence[Channel]) -> Floats:
+    return np.array([-1.0 if channel.kind in MEG_KINDS else 1.0 for channel in channels])
 
 
 def _keep_known(labels: Integers, fresh: Group, known: Sequence[Group]) -> tuple[Integers, Group]:

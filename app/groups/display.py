@@ -89,8 +89,11 @@ class Display(QObject):
 
     def _show_typical(self) -> None:
         if group := self._groups.keyed:
-            start, stop = self._bench.viewer.page()
-            self._bench.viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
+            viewer, channels = self._bench.viewer, self._bench.session.recording.channels
+            start, stop = viewer.page()
+            viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
+            focus = group.focus.labels[:1]
+            viewer.scroll_to(lambda row: any(channels[i].label in focus for i in row.electrodes))
 
     def _row(self, group: Group) -> GroupRow:
         groups = self._groups
@@ -155,5 +158,5 @@ class Display(QObject):
         if group.focus == UNSORTED:
             note = "Each on its strongest channels"
         elif summary := self._pictures.summaries.get(group):
-            note = f"{', '.join(row_names(summary)[:TILE_ROWS])}, on one scale"
+            note = ", ".join(row_names(summary)[:TILE_ROWS])
         self.view.note.setText(note)

@@ -40,7 +40,7 @@ class Editing(QObject):
         """Show the groups, after grouping what is new. With nothing to group, detect first."""
         self._show()
         self._groups.select(self._groups.index)
-        if not (self._bench.session.runs or len(self._listed()) or self._detecting()):
+        if not (self._bench.session.runs or len(listed_ieds(self._bench)) or self._detecting()):
             self._bench.commands["detect.run"].trigger()
         if self._detecting():
             self._after_detection = True
@@ -137,7 +137,7 @@ class Editing(QObject):
 
     def _group(self, afresh: bool) -> None:
         groups = self._groups
-        known, onsets = [] if afresh else groups.all, self._listed()
+        known, onsets = [] if afresh else groups.all, listed_ieds(self._bench)
         if not len(onsets):
             self._bench.window.tell("No events are listed, so there is nothing to group.")
             return
@@ -156,15 +156,6 @@ class Editing(QObject):
                 self._bench.window.tell(told)
 
         self._start("Grouping", lambda grouper, job: grouper.group(onsets, job, known), done)
-
-    def _listed(self) -> Floats:
-        """The listed runs' IEDs and the reader's own, each discharge once."""
-        marks = self._bench.session.marks
-        runs = [run for run in self._bench.queue.runs if run.kind == IED]
-        onsets: Floats = np.empty(0)
-        for more in [*(run.events.onsets[run.shown()] for run in runs), marks.onsets[marks.is_ied]]:
-            onsets = np.sort(np.concatenate([onsets, more[nearest(onsets, more) < 0]]))
-        return np.asarray(onsets[np.diff(onsets, prepend=-np.inf) > SAME_DISCHARGE])
 
     def _detecting(self) -> bool:
         runs = self._bench.session.runs
@@ -212,6 +203,16 @@ class Editing(QObject):
                 self._bench.window.tell("The groups changed meanwhile, so nothing was done.")
 
         self._bench.jobs.start(title, lambda job: work(grouper, job), finish, key=_JOB)
+
+
+def listed_ieds(bench: Workbench) -> Floats:
+    """The listed runs' IEDs and the reader's own, each discharge once."""
+    marks = bench.session.marks
+    runs = [run for run in bench.queue.runs if run.kind == IED]
+    onsets: Floats = np.empty(0)
+    for more in [*(run.events.onsets[run.shown()] for run in runs), marks.onsets[marks.is_ied]]:
+        onsets = np.sort(np.concatenate([onsets, more[nearest(onsets, more) < 0]]))
+    return np.asarray(onsets[np.diff(onsets, prepend=-np.inf) > SAME_DISCHARGE])
 
 
 def _onsets(groups: Sequence[Group]) -> Floats:

@@ -34,7 +34,7 @@ class Keys:
 
     def select_member(self, member: int) -> None:
         if group := self._groups.current:
-            event, agenda = events_at(self._bench, group, [member])[0], self._bench.queue.agenda
+            event, agenda = _events_at(self._bench, group, [member])[0], self._bench.queue.agenda
             row = agenda.find(event)
             if row is None:
                 self._bench.session.select(event)
@@ -120,7 +120,7 @@ class Keys:
             tell("Every member is picked out. Press Enter to score them one by one.")
             return
         index, name = groups.index, groups.name(group)
-        events = events_at(self._bench, group, members.tolist())
+        events = _events_at(self._bench, group, members.tolist())
         if not self._bench.session.score(events, value, by_group=True) or group not in groups.all:
             return
         taken = int((groups.scores(group)[members] == value).sum())
@@ -134,7 +134,7 @@ class Keys:
         tell(sentence + " All are scored. F finds more like a group." * (following is None))
 
 
-def events_at(bench: Workbench, group: Group, members: Sequence[int]) -> list[Event]:
+def _events_at(bench: Workbench, group: Group, members: Sequence[int]) -> list[Event]:
     """Members as events, each on the channels that a detector gave it, or else on the focus's."""
     onsets: Floats = group.onsets[list(members)]
     channels = [group.focus.labels] * len(onsets)

@@ -1,23 +1,28 @@
 """Filling "Where it comes from" with the zones and the counts of the events chosen in it."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 from PyQt6.QtCore import QObject
 
 from sharpwave.algorithms.arrays import Floats
-from sharpwave.algorithms.signals.events import IED, Event, nearest
-from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS
-from sharpwave.algorithms.sources.contacts import count_by_contact
-from sharpwave.algorithms.sources.dipoles import MOST_EVENTS, Dipole
+from sharpwave.algorithms.signals.events import REJECTED, Event, nearest
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Recording
+from sharpwave.algorithms.sources.contacts import Shaft, count_by_contact, involved_contacts
+from sharpwave.algorithms.sources.dipoles import MOST_EVENTS, Dipole, Localiser
 from sharpwave.algorithms.sources.zones import Zone, find_zones
-from sharpwave.app.groups.keys import events_at
+from sharpwave.app.groups.editing import listed_ieds
 from sharpwave.app.groups.localisers import Localisers
 from sharpwave.app.groups.state import Groups
 from sharpwave.app.heads import FORWARD
 from sharpwave.app.jobs import Job
 from sharpwave.app.window.workbench import Workbench
-from sharpwave.widgets.sources_dialog import SourcesDialog
+from sharpwave.widgets.sources_dialog import Page, SourcesDialog
 
-_JOB = "Fitting dipoles"
+T = TypeVar("T")
+
+_JOB = "sources"
 _ACCEPTED, _GROUP, _LISTED = _CHOICES = (
     "The IEDs that I have accepted",
     "The selected group",
@@ -38,8 +43,8 @@ class Origins(QObject):
         super().__init__(dialog)
         self._bench, self._localisers, self._groups = bench, localisers, Groups.of(bench.session)
         self._zones: list[Zone] = []
-        self._fitted: tuple[object, bytes] | None = None
-        if not self._events(_ACCEPTED):
+        self._asked: tuple[object, bytes] | None = None
+        if not len(self._onsets(_ACCEPTED)):
             dialog.events.setCurrentText(_GROUP if self._groups.keyed else _LISTED)
         kinds = {channel.kind for channel in bench.session.recording.channels}
         if contacts or (kinds & {*INTRACRANIAL_KINDS} and not kinds & {"eeg", "mag", "grad"}):
@@ -61,48 +66,44 @@ class Origins(QObject):
         dialog.show()
         self._show()
 
-    def _events(self, choice: str) -> list[Event]:
-        bench, group = self._bench, self._groups.current
+    def _onsets(self, choice: str) -> Floats:
+        marks, group = self._bench.session.marks, self._groups.current
         if choice == _GROUP:
-            members = np.flatnonzero(self._groups.standing(group)).tolist() if group else []
-            return events_at(bench, group, members) if group else []
+            return np.sort(group.onsets[self._groups.standing(group)]) if group else np.empty(0)
         if choice == _ACCEPTED:
-            marks = bench.session.marks
-            return [Event(m.onset, channels=m.channels) for m in marks if m.is_ied and m.score]
-        agenda = bench.queue.agenda
-        listed = (agenda[row].event for row in np.flatnonzero(agenda.scores).tolist())
-        return [Event(one.onset, channels=one.channels) for one in listed if one.kind == IED]
+            return np.asarray(marks.onsets[marks.is_ied & (marks.scores > REJECTED)])
+        onsets = listed_ieds(self._bench)
+        rejected = marks.onsets[marks.is_ied & (marks.scores == REJECTED)]
+        return np.asarray(onsets[nearest(rejected, onsets) < 0])
 
     def _show(self) -> None:
         dialog, session = self.dialog, self._bench.session
         if not (session.is_open and dialog.isVisible()):
             return
-        choice = dialog.events.currentText()
-        events = self._events(choice)
+        choice, recording = dialog.events.currentText(), session.recording
+        peaks = self._aligned(self._onsets(choice))
         dialog.zones.sphere.setEnabled(bool(session.value(FORWARD)))
-        if dialog.tabs.currentWidget() is dialog.zones:
-            self._show_zones(events, _ADVICE[choice])
-        elif not (
-            shafts := count_by_contact(session.recording.channels, [e.channels for e in events])
-        ):
-            dialog.contacts.say("This recording has no depth or subdural contacts.")
-        elif events:
-            dialog.contacts.show_shafts(shafts, len(events))
-        else:
-            dialog.contacts.say(_ADVICE[choice])
+        page = dialog.zones if dialog.tabs.currentWidget() is dialog.zones else dialog.contacts
+        if page is dialog.contacts and not count_by_contact(recording.channels, []):
+            self._say(page, "This recording has no depth or subdural contacts.")
+        elif not len(peaks):
+            self._say(page, _ADVICE[choice])
+        elif page is dialog.contacts:
+            self._count(recording, peaks)
+        elif localiser := self._localisers.get(lambda sentence: self._say(page, sentence)):
+            self._fit(localiser, peaks)
 
-    def _show_zones(self, events: list[Event], advice: str) -> None:
-        page = self.dialog.zones
-        if not events:
-            page.say(advice)
-        if not events or (localiser := self._localisers.get(page.say)) is None:
-            self._bench.jobs.cancel_key(_JOB)
-            self._fitted = None
-            return
-        peaks = self._aligned(np.array([event.onset for event in events]))
-        if self._fitted == (localiser, peaks.tobytes()):
-            return
+    def _count(self, recording: Recording, peaks: Floats) -> None:
+        def work(job: Job) -> list[Shaft]:
+            return count_by_contact(recording.channels, involved_contacts(recording, peaks, job))
 
+        page = self.dialog.contacts
+        asked = recording, peaks.tobytes()
+        self._start(
+            page, "Counting by contact", asked, work, lambda s: page.show_shafts(s, len(peaks))
+        )
+
+    def _fit(self, localiser: Localiser, peaks: Floats) -> None:
         def work(job: Job) -> tuple[list[Dipole], list[Zone]]:
             dipoles = localiser.each(peaks, job)
             return dipoles, find_zones(dipoles)
@@ -111,13 +112,32 @@ class Origins(QObject):
             self._zones = result[1]
             page.show_zones(localiser.head, *result, min(len(peaks), MOST_EVENTS), len(peaks))
 
-        def stopped() -> None:
-            self._fitted = None
-            page.say("The dipoles were not finished. Choose the events again to retry.")
+        page = self.dialog.zones
+        self._start(page, "Fitting dipoles", (localiser, peaks.tobytes()), work, done)
 
-        self._bench.jobs.start(_JOB, work, done, stopped=stopped, key=_JOB)
-        self._fitted = localiser, peaks.tobytes()
-        page.say(f"{_JOB}…")
+    def _start(
+        self,
+        page: Page,
+        title: str,
+        asked: tuple[object, bytes],
+        work: Callable[[Job], T],
+        done: Callable[[T], None],
+    ) -> None:
+        """Unless the same has been `asked` already."""
+
+        def stopped() -> None:
+            if self._asked:
+                self._say(page, "This was not finished. Open the window again to retry.")
+
+        if not (self._asked and self._asked[0] is asked[0] and self._asked[1] == asked[1]):
+            self._say(page, f"{title}…")
+            self._asked = asked
+            self._bench.jobs.start(title, work, done, stopped=stopped, key=_JOB)
+
+    def _say(self, page: Page, sentence: str) -> None:
+        self._asked = None
+        self._bench.jobs.cancel_key(_JOB)
+        page.say(sentence)
 
     def _aligned(self, onsets: Floats) -> Floats:
         """A member of a group is fitted at the peak that the group gave it."""

@@ -11,7 +11,7 @@ from sharpwave.algorithms.signals.events import nearest
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.algorithms.simulation.head import LABELS, scalp_channels
 from sharpwave.algorithms.sources import UNSORTED, Group, Grouper
-from sharpwave.algorithms.sources.contacts import count_by_contact
+from sharpwave.algorithms.sources.contacts import count_by_contact, involved_contacts
 from sharpwave.algorithms.sources.foci import name_focus, negative_phase
 
 
@@ -187,3 +187,15 @@ def test_counts_by_contact():
         for shaft in count_by_contact(channels, events)
     }
     assert counted == {"LH": [("LH2", 2, 3), ("LH10", 0, 1)], "RA": [("RA1-RA2", 1, 1)]}
+
+
+def test_contacts_are_measured_in_the_signal_whatever_the_reference_does():
+    patient = depth_patient()
+    clear = [mark for mark in patient.ieds if mark.score >= 4]
+    shared = 2e-3 * np.sin(np.arange(patient.recording.data.shape[1]) / 9, dtype=np.float32)
+    recording = replace(patient.recording, data=patient.recording.data + shared)
+    found = involved_contacts(recording, onsets_of(clear))
+    assert np.mean([own[0] in mark.channels for own, mark in zip(found, clear, strict=True)]) > 0.9
+    quiet = np.arange(1.0, 59)
+    quiet = quiet[nearest(onsets_of(patient.marks), quiet, 0.6) < 0]
+    assert np.mean([not own for own in involved_contacts(recording, quiet)]) > 0.7

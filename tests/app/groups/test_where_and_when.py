@@ -30,8 +30,10 @@ def test_zones_and_contacts_count_the_accepted_marks(grouped):
     assert f"of {len(left)} events" in dialog.zones.note.text()
     assert not dialog.grab().isNull()
     dialog.tabs.setCurrentWidget(dialog.contacts)
+    grouped.wait()
     counts = {s.name: sum(c.leading for c in s.contacts) for s in dialog.contacts.counts.shafts}
-    assert sorted(counts.values()) == [0, len(left)]
+    assert counts["FOL"] >= 0.9 * len(left)
+    assert counts["FOR"] == 0
     assert not dialog.grab().isNull()
     grouped.session.undo()
     grouped.session.undo()
