@@ -36,6 +36,7 @@ _DATED = re.compile(r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[T\s,]+(.+?)(?:Z|\+00:?
 _MONTH_NAMED = re.compile(r"(\d\d?)[-. ]+([A-Za-z]{3})[a-z]*[-. ]+(\d{4})")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EPOCH = datetime(1970, 1, 1)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 _Reading = Callable[[str], float]
 
@@ -103,15 +104,34 @@ def _readings(
             decimals.append(".")
         if decimals == ["."] and any(cell.count(".") > 1 for cell in cells):
             decimals = [","]
+        if unit in ("", "clock") and not lengths and _is_day_count(recording, first):
+            yield "a spreadsheet's date", partial(_day_count, recording)
+            decimals = [] if unit else decimals
         for decimal in decimals:
             name = "a decimal comma" if decimal == "," else "a comma between thousands"
-            yield f"written with {name}", partial(_scaled, decimal, factor)
+            yield (
+                f"written with {name}" if "," in "".join(cells) else "seconds",
+                partial(_scaled, decimal, factor),
+            )
 
 
 def _scaled(decimal: str, factor: float, cell: str) -> float:
     if own := re.fullmatch(r"(.*\d)\s*(s|sec|ms|min)", cell):
         return number(own[1], decimal) * _SECONDS.get(own[2], 1.0)
     return number(cell, decimal) * factor
+
+
+def _day_count(recording: Recording, cell: str) -> float:
+    """A spreadsheet shows a date that has lost its format as days since its epoch."""
+    start = (_start(recording, cell) - _SPREADSHEET_EPOCH).total_seconds()
+    return round(number(cell, "," if "," in cell else ".") * 86400 - start, 4)
+
+
+def _is_day_count(recording: Recording, cell: str) -> bool:
+    try:
+        return 0 <= _day_count(recording, cell) <= recording.duration
+    except ValueError:
+        return False
 
 
 def _plain(cell: str) -> str:

@@ -52,6 +52,7 @@ VARIANTS = {
     "clock past midnight": rows("23:59:33.25;0", "00:19:40,5;12.5"),
     "twelve hours": rows("11:59:33.25 PM;0", "12:19:40.5 AM;12.5"),
     "iso dates": rows("2020-03-04T23:59:33.25;0", "2020-03-05 00:19:40.5;12.5"),
+    "spreadsheet dates": rows("43894.9996903935;0", "43895.0136631944;12.5"),
     "day first": rows("04.03.2020 23:59:33.25;0", "05.03.2020 00:19:40.5;12.5"),
     "month first": rows("3/4/20 23:59:33.25;0", "3/5/20 00:19:40.5;12.5"),
     "month named": rows("4 Mar 2020 23:59:33.25;0", "05-MAR-2020 00:19:40.5;12.5"),
@@ -210,3 +211,11 @@ def test_what_mne_saves_lands_where_mne_had_it(tmp_path, name, first_sample):
 def test_mne_text_with_other_line_ends(read, line_end):
     lines = ["# MNE-Annotations", "# onset, duration, description, ch_names", "1,0,ied,F7:T3"]
     assert read(line_end.join(lines), "a.txt") == [Mark(1, channels=("F7", "T3"))]
+
+
+def test_a_spreadsheets_date_in_a_long_recording_is_never_taken_for_seconds(read):
+    table, day = "onset\n43894.9996903935\n", blank(86_400)
+    with pytest.raises(SharpwaveError, match="may be a spreadsheet's date or seconds"):
+        read(table, recording=day)
+    assert read(table, recording=day, columns={"unit": "clock"}) == [Mark(3.25)]
+    assert read(table, recording=day, columns={"unit": "s"})[0].onset == pytest.approx(43895)
