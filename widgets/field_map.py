@@ -83,32 +83,32 @@ def paint_field(
         barred = [i for i in usable if channels[i].kind == channels[usable[0]].kind]
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setFont(sized_font(painter.font().family(), 10))
+    font = sized_font(painter.font().family(), 10)
     map_box = bar_box = box
     if mapped and barred:
         map_box = box.adjusted(0, 0, -min(0.42 * box.width(), 150), 0)
         bar_box = box.adjusted(map_box.width(), 0, 0, 0)
     for rows, paint, own in ((mapped, _paint_map, map_box), (barred, _paint_bars, bar_box)):
         if rows:
-            paint(painter, own, [channels[i] for i in rows], values[rows], measured, colours)
+            some, peak = [channels[i] for i in rows], rows[abs(values[rows]).argmax()]
+            painter.setFont(font)
+            paint(painter, own, some, values[rows], colours)
+            unsigned = rows is mapped and _unsigned(some)
+            amount = _amount(channels[peak], values[peak], measured, signed=not unsigned)
+            text = f"{_name(channels[peak])} {amount}" + " (size)" * unsigned
+            line = QRectF(own.left(), own.bottom() - _LINE, own.width(), _LINE)
+            painter.setFont(font)
+            draw_text(painter, line, text, colours.text, CENTRE)
     painter.restore()
     return True
 
 
 def _paint_map(
-    painter: QPainter,
-    box: QRectF,
-    channels: Sequence[Channel],
-    values: Floats,
-    measured: bool,
-    colours: Theme,
+    painter: QPainter, box: QRectF, channels: Sequence[Channel], values: Floats, colours: Theme
 ) -> None:
     points = flatten(channel_positions(channels))
     places, sensor = np.unique(points.round(3), axis=0, return_inverse=True)
-    # A pair of planar gradiometers, or a bipolar channel, has a size but no sign on the head.
-    unsigned = (
-        channels[0].kind == "grad" or sum(bool(c.reference) for c in channels) > len(channels) / 2
-    )
+    unsigned = _unsigned(channels)
     field = np.bincount(sensor, values**2 if unsigned else values) / np.bincount(sensor)
     field = np.sqrt(field) if unsigned else field
     reach = max(float(np.hypot(*places.T).max()) * 1.04, 1.08)
@@ -150,26 +150,10 @@ def _paint_map(
                 ink,
                 CENTRE,
             )
-    painter.setFont(sized_font(painter.font().family(), 10))
-    peak = int(abs(values).argmax())
-    amount = _amount(channels[peak], values[peak], measured, signed=not unsigned)
-    text = f"{_name(channels[peak])} {amount}" + " (size)" * unsigned
-    draw_text(
-        painter,
-        QRectF(box.left(), box.bottom() - _LINE, box.width(), _LINE),
-        text,
-        colours.text,
-        CENTRE,
-    )
 
 
 def _paint_bars(
-    painter: QPainter,
-    box: QRectF,
-    channels: Sequence[Channel],
-    values: Floats,
-    measured: bool,
-    colours: Theme,
+    painter: QPainter, box: QRectF, channels: Sequence[Channel], values: Floats, colours: Theme
 ) -> None:
     """The strongest contacts that fit, in their stored order."""
     count = min(len(channels), max(int((box.height() - _LINE) // 12), 1))
@@ -197,15 +181,12 @@ def _paint_bars(
         bar = QRectF(zero, y + 2, values[row] * factor, height - 3).normalized()
         painter.fillRect(bar, QColor(*((205, 70, 65) if values[row] > 0 else (62, 122, 195))))
     painter.fillRect(QRectF(zero - 0.5, top, 1, count * height), colours.muted)
-    peak = int(abs(values).argmax())
-    text = f"{_name(channels[peak])} {_amount(channels[peak], values[peak], measured, signed=True)}"
-    draw_text(
-        painter,
-        QRectF(box.left(), box.bottom() - _LINE, box.width(), _LINE),
-        text,
-        colours.text,
-        CENTRE,
-    )
+
+
+def _unsigned(channels: Sequence[Channel]) -> bool:
+    """A pair of planar gradiometers, or a bipolar channel, has a size but no sign on the head."""
+    bipolar = sum(bool(channel.reference) for channel in channels)
+    return channels[0].kind == "grad" or bipolar > len(channels) / 2
 
 
 def _name(channel: Channel) -> str:

@@ -10,7 +10,7 @@ from PyQt6.QtGui import QFont, QFontMetricsF
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.clock import Clock
-from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel, Span
+from sharpwave.algorithms.signals.recording import BRAIN_KINDS, MEG_KINDS, Channel, Span
 from sharpwave.algorithms.signals.scales import Scale, display_unit
 from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.widgets.theme import Theme
@@ -20,6 +20,7 @@ SCALE_MARGIN = 44
 _LANE = 17
 _EXTRA_ROW = 54
 _GROUP_GAP = 0.55  # of a row
+_OTHERS_LIMIT = 3  # rows
 POSITIVE_UP = (*MEG_KINDS, "ecg")
 
 
@@ -106,10 +107,17 @@ class PageLayout:
                 values,
             )
         y = values * factors
-        reach = self.pen_limit * self.spacing or 4 * self.height
-        np.clip(y, -reach, reach, out=y)
+        reach = self._reaches[list(rows), None]
+        np.maximum(np.minimum(y, reach, out=y), -reach, out=y)
         y += self.baselines[list(rows), None].astype(np.float32)
         return y
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        """In pixels. Whatever the limit, a wild ECG or EMG may not cover the brain's rows."""
+        brain = self.pen_limit * self.spacing or 4 * self.height
+        other = min(brain, _OTHERS_LIMIT * self.spacing)
+        return np.array([brain if t.kind in BRAIN_KINDS else other for t in self.traces], "f4")
 
     @cached_property
     def _factors(self) -> Floats:

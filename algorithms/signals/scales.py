@@ -6,26 +6,8 @@ from dataclasses import dataclass
 from sharpwave.algorithms.signals.filters import Filters
 
 SENSITIVITIES = (
-    0.5,
-    1,
-    2,
-    3,
-    5,
-    7,
-    10,
-    15,
-    20,
-    30,
-    50,
-    70,
-    100,
-    150,
-    200,
-    300,
-    500,
-    1000,
-    2000,
-    5000,
+    *(0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70),
+    *(100, 150, 200, 300, 500, 1000, 2000, 5000),
 )
 
 

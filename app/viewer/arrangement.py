@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from PyQt6.QtWidgets import QScrollBar
 
 from sharpwave.algorithms.signals.clock import Clock
 from sharpwave.algorithms.signals.recording import Channel, Recording
-from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, SENSITIVITIES
+from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, SENSITIVITIES, display_unit
 from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.app.viewer.preferences import PEN_LIMITS, ROWS_A_PAGE, SWEEPS, Preferences
 from sharpwave.widgets.page_layout import PageLayout, gutter_width, plot_height, plot_width
+from sharpwave.widgets.page_painting import Frame
 from sharpwave.widgets.page_view import PageView
 from sharpwave.widgets.theme import theme
 
@@ -71,6 +73,18 @@ def suit_sensitivity(layout: PageLayout, preferences: Preferences) -> bool:
     tight = row < _TIGHT_MM and any(trace.kind == "eeg" for trace in layout.traces)
     roomy = (each for each in SENSITIVITIES if each * row >= _MICROVOLTS_A_ROW)
     return preferences.suggest("eeg", next(roomy, usual) if tight else usual)
+
+
+def fit_sensitivities(frame: Frame, preferences: Preferences) -> None:
+    """Give each kind on the page the sensitivity at which most of it keeps to its own row."""
+    layout = frame.layout
+    millimetres = min(0.6 * layout.spacing / layout.pixels_per_mm, 12)
+    for kind in layout.scales:
+        rows = [row for row, t in enumerate(layout.traces) if t.kind == kind and not t.bad]
+        if swing := frame.page.swing(rows):
+            wanted = swing / display_unit(kind)[1] / millimetres
+            nearest = abs(np.log(np.divide(SENSITIVITIES, wanted))).argmin()
+            preferences.use_for_now(kind, SENSITIVITIES[nearest])
 
 
 def left_out(channels: Sequence[Channel], shown: Sequence[Trace]) -> tuple[str, str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from math import log
 from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import Qt
@@ -16,6 +15,7 @@ from sharpwave.algorithms.signals.scales import (
 )
 from sharpwave.algorithms.signals.traces import Trace
 from sharpwave.app.viewer import dialogs
+from sharpwave.app.viewer.arrangement import fit_sensitivities
 from sharpwave.app.viewer.navigation import Navigation
 from sharpwave.app.viewer.preferences import (
     FILTERS,
@@ -186,17 +186,9 @@ class Controls:
             self._viewer.preferences.set_sensitivity(self._kind, value)
 
     def _fit(self) -> None:
-        """Choose the sensitivity at which most of the signal keeps to its own row."""
-        if (frame := self._viewer.view.frame) is None or not self._kind:
-            return
-        layout = frame.layout
-        rows = [row for row, t in enumerate(layout.traces) if t.kind == self._kind and not t.bad]
-        if swing := frame.page.swing(rows):
-            millimetres = min(0.6 * layout.spacing / layout.pixels_per_mm, 12)
-            wanted = swing / display_unit(self._kind)[1] / millimetres
-            self.choices["sensitivity"].chosen.emit(
-                min(SENSITIVITIES, key=lambda s: abs(log(s / wanted)))
-            )
+        if (frame := self._viewer.view.frame) is not None:
+            fit_sensitivities(frame, self._viewer.preferences)
+            self._viewer.refresh()
 
     def _set_filter(self, name: str, value: float | None) -> None:
         if self._kind:

@@ -43,7 +43,7 @@ class Preferences:
 
     def __init__(self, settings: QSettings) -> None:
         self._settings = settings
-        self.scales = {kind: self._scale(kind) for kind in DEFAULT_SCALES}
+        self.recall_scales()
         self.options = {}
         for name, (known, default) in _OPTIONS.items():
             stored = self._read(name, str)
@@ -57,17 +57,24 @@ class Preferences:
         self._change(kind, sensitivity=value)
         self._write(f"sensitivity/{kind}", float(value))
 
+    def use_for_now(self, kind: str, sensitivity: float) -> None:
+        """Until `recall_scales`: what fits one recording could make the next look flat."""
+        self._change(kind, sensitivity=sensitivity)
+
+    def recall_scales(self) -> None:
+        self.scales = {kind: self._scale(kind) for kind in DEFAULT_SCALES}
+
     def suggest(self, kind: str, sensitivity: float) -> bool:
         """Use this sensitivity unless the reader has ever chosen one; True if that is a change."""
         if self._chosen(kind) or sensitivity == self.scales[kind].sensitivity:
             return False
-        self._change(kind, sensitivity=sensitivity)
+        self.use_for_now(kind, sensitivity)
         return True
 
     def reset_scales(self) -> None:
-        self.scales = dict(DEFAULT_SCALES)
         for group in ("sensitivity", "filters"):
             self._settings.remove(f"view/{group}")
+        self.recall_scales()
 
     def set_filter(self, kind: str, name: str, value: float | None) -> None:
         """Where LF would pass HF, the other of the two is switched off."""

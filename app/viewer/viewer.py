@@ -93,6 +93,7 @@ class Viewer(QWidget):
         self._arranging = False
         if recording is None:
             self.controls.forget_kind()
+            self.preferences.recall_scales()
             self._patches, self._extra_rows, self._trends = {}, {}, {}
             self.view.show_overlays(Overlays(highlights=self.view.overlays.highlights))
             self.overview.clear()

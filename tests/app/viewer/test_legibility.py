@@ -88,6 +88,14 @@ def test_a_limit_keeps_a_wild_trace_off_the_other_rows(screen):
     assert len(inked(screen, 4)) < 1.2 * spacing
 
 
+def test_a_wild_ecg_never_covers_the_eeg(screen):
+    recording = screen.recording()
+    recording.data[-1] *= 1e6
+    layout = screen.open(recording).layout
+    covered = [y for y in inked(screen, 2) if y < layout.baselines[5]]
+    assert len(covered) < layout.spacing
+
+
 def test_a_rows_gain_scales_it_and_hidden_rows_are_named_and_come_back(new_screen):
     screen = new_screen()
     screen.open(screen.recording("X Y"), {"hidden": ["X"]})

@@ -206,6 +206,9 @@ def test_fit_brings_an_oversized_signal_back_to_its_rows(screen):
     frame = screen.do("view.fit")
     height = np.ptp(frame.layout.y([5], frame.page.signal(5).data[None]))
     assert 0.5 < height / frame.layout.spacing < 2
+    assert frame.layout.scales["ecg"] != DEFAULT_SCALES["ecg"]
+    screen.viewer.show_recording(None, None)
+    assert screen.open(screen.recording()).layout.scales == DEFAULT_SCALES
 
 
 def test_a_new_montage_never_replaces_another_of_the_readers_own(screen):
