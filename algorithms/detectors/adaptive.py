@@ -8,7 +8,7 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors import adaptive_evidence as evidence
-from sharpwave.algorithms.detectors.adaptive_lesson import BAND, kind_gains
+from sharpwave.algorithms.detectors.adaptive_lesson import BAND, WIDTHS, kind_gains
 from sharpwave.algorithms.detectors.adaptive_training import train
 from sharpwave.algorithms.detectors.candidates import (
     AFTER,
@@ -22,6 +22,7 @@ from sharpwave.algorithms.detectors.candidates import (
     ratio,
     whole_blocks,
 )
+from sharpwave.algorithms.detectors.candidates_learning import stretch
 from sharpwave.algorithms.detectors.candidates_training import WEIGHT_PARAMETERS, snap
 from sharpwave.algorithms.detectors.candidates_whitening import BLOCK
 from sharpwave.algorithms.detectors.contract import (
@@ -44,6 +45,7 @@ from sharpwave.algorithms.detectors.salience import (
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.events import SAME_DISCHARGE, Event
+from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.signals.recording import Channel, Recording
 
 _LOWEST_ODDS = -4.0  # log odds below which a candidate is not even listed
@@ -92,15 +94,14 @@ class Adaptive(Detector):
         whitened, response = learned.respond(chunk.data)
         at = snap(response, np.array([column]), BAND.rate, SAME_DISCHARGE)
         values = learned.measure(chunk.data, whitened, response, at)[0]
-        kind, row = response.template(at)[0], learned.involved[response.template(at)[0]][0]
+        kind = int(response.template(at)[0])
+        (width, own), row = divmod(kind, len(learned.waves)), learned.involved[kind][0]
         read = [recording.channels[index] for index in scan.channels]
         trace = average_reference(chunk.data, read)[row]
         reach = round(_SHOWN * BAND.rate)
         waveform = np.nan_to_num(trace[column - reach : column + reach + 1])
-        fit, wave = (
-            np.full(len(waveform), np.nan),
-            learned.waves[kind % len(learned.waves), learned.filters.rows[row]],
-        )
+        fit = np.full(len(waveform), np.nan)
+        wave = stretch(learned.waves[own, learned.filters.rows[row]], WIDTHS[width], BAND.rate)
         size = ratio(np.nan_to_num(cut(trace, at, BAND.rate)[0]) @ wave, wave @ wave)
         start = reach + at[0] - column - _PEAK
         fit[start : start + len(wave)] = size * wave
@@ -114,22 +115,26 @@ class Adaptive(Detector):
         for kind, (wave, marks) in enumerate(zip(learned.waves, learned.members, strict=True)):
             row = learned.filters.rows[learned.involved[kind][0]]
             peak = _PEAK + learned.filters.lags[kind]
-            label, plural = model.channels[row].label, "s" * int(marks != 1)
-            title = f"Type {kind + 1}: {marks} mark{plural}, largest at {label}"
+            origin = f"{marks} mark{'s' * int(marks > 1)}" if marks else "its own finds"
+            title = (
+                f"Type {kind + 1}: {origin}, largest at {short_label(model.channels[row].label)}"
+            )
             shown.append(Component(title, _TIMES - _TIMES[peak], wave[row], wave[:, peak]))
         return shown
 
 
 @dataclass(frozen=True)
 class _Learned:
-    """A model, checked. `involved` lists, for each type, the filters' rows that show it best."""
+    """A model, checked. There is a template for each of the `waves` at each of `WIDTHS`.
+
+    `involved` lists, for each template, the filters' rows that show it best.
+    """
 
     filters: MatchedFilters
     types: evidence.Types
     waves: Floats
     members: Integers
-    accepted: Floats
-    refused: Floats
+    contrast: Floats
     weights: Floats
     involved: Sequence[Sequence[int]]
 
@@ -144,10 +149,14 @@ class _Learned:
             return np.asarray_chkfinite(model.arrays[name], dtype).reshape(shape)
 
         try:
-            if len(filters.temporal) != length or abs(filters.lags).max() > _PEAK:
+            if (
+                len(filters.temporal) != length
+                or abs(filters.lags).max() > _PEAK * max(WIDTHS)
+                or kinds % len(WIDTHS)
+            ):
                 raise ValueError
             size = evidence.portrait_size(len(filters.spatial), BAND.rate)
-            waves = array("waves", -1, len(model.channels), length, dtype=float)
+            waves = array("waves", kinds // len(WIDTHS), len(model.channels), length, dtype=float)
             return cls(
                 filters,
                 evidence.Types(
@@ -157,10 +166,9 @@ class _Learned:
                 ),
                 waves,
                 array("members", len(waves)).astype(int),
-                array("accepted", -1, size),
-                array("refused", -1, size),
+                array("contrast", size + 1),
                 array("evidence", len(evidence.EXPECTED), dtype=float),
-                _involved(filters, waves, model.channels) * (kinds // len(waves)),
+                _involved(filters, waves, model.channels) * len(WIDTHS),
             )
         except (KeyError, ValueError) as error:
             raise SharpwaveError("The adaptive model is damaged: train it again.") from error
@@ -176,7 +184,7 @@ class _Learned:
 
     def measure(self, data: Floats, whitened: Whitened, response: Response, at: Integers) -> Floats:
         values = evidence.measure(self.filters, self.types, data, whitened, response, at)
-        last = evidence.unlikeness(evidence.portraits(whitened, at), self.accepted, self.refused)
+        last = evidence.unlikeness(evidence.portraits(whitened, at), self.contrast)
         return np.column_stack([values, last])
 
     def _find(self, chunk: Chunk, channels: Sequence[Channel]) -> list[Event]:

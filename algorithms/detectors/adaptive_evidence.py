@@ -49,7 +49,15 @@ MEASURES = (
     Measure("Is no wave of a rhythm", "{:.1f} times the next match within 0.4 s", 1.8, 1, 0.5),
     Measure("Is of a type often marked", "{:.0%} as often as the commonest", 1.0, 0.5, 0.3, 0.8),
     Measure("Looks like the marks", "correlation {:.2f}", 0.5, 1, 0.5, logarithmic=False),
-    Measure("Is unlike the false detections", "{:+.2f} in correlation", 0, 10, 4, 0.05, False),
+    Measure(
+        "Is unlike the false detections",
+        "{:+.2f}, where 0 is unlike and -1 alike",
+        0,
+        10,
+        4,
+        0.05,
+        False,
+    ),
 )
 _BORDERLINE = np.array([one.borderline for one in MEASURES])
 _LOGARITHMIC = np.array([one.logarithmic for one in MEASURES])
@@ -60,7 +68,8 @@ _SPIKE = 0.08  # seconds on either side of the peak
 _NEAR = 0.4
 _CALM = 0.5
 _COMPARED = 0.2  # seconds after the peak, in a comparison with known events
-_CHANCE = 0.2  # the correlation that the closest of some unrelated segments reaches
+_RIDGE = 0.3
+_BENEFIT = 0.2  # how far on the IEDs' side a portrait must be to go without penalty
 _UNSEEN = 0.01  # the chance of a mark where these channels show nothing
 
 
@@ -141,10 +150,22 @@ def portrait_size(outputs: int, rate: float) -> int:
     return outputs * (round(BEFORE * rate) + round(_COMPARED * rate))
 
 
-def unlikeness(seen: Floats, accepted: Floats, refused: Floats) -> Floats:
-    """Zero, less by how much a portrait is closer to a false detection than to any IED."""
-    ied, false = ((seen @ known.T).max(axis=1, initial=_CHANCE) for known in (accepted, refused))
-    return np.asarray(np.minimum(ied - false, 0))
+def fit_contrast(seen: Floats, is_ied: Mask, trust: Floats) -> Floats:
+    """Ridge regression of the verdicts on their portraits: the direction that tells them apart.
+
+    It has an offset at its end, and is zero if nothing is known to be false.
+    """
+    false = int((~is_ied).sum())
+    if not false:
+        return np.zeros(seen.shape[1] + 1, np.float32)
+    kernel = seen @ seen.T + np.diag(_RIDGE / np.maximum(trust, 0.1) ** 2)
+    direction = np.linalg.solve(kernel, 2.0 * is_ied - 1) @ seen
+    return np.append(direction, -_BENEFIT * false / (false + 1)).astype(np.float32)
+
+
+def unlikeness(seen: Floats, contrast: Floats) -> Floats:
+    """Zero, less by how far a portrait lies on the side of the false detections."""
+    return np.asarray(np.minimum(seen @ contrast[:-1] + contrast[-1], 0))
 
 
 def _margins(values: Floats) -> Floats:

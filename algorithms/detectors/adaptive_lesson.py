@@ -110,13 +110,13 @@ class Pupil:
         values = evidence.measure(self.filters, self.types, data, whitened, response, samples)
         return values, evidence.portraits(whitened, samples)
 
-    def recruits(self, weights: Floats, accepted: Floats, refused: Floats) -> Integers:
+    def recruits(self, weights: Floats, contrast: Floats) -> Integers:
         """The clear matches in time that nobody has judged, evenly thinned."""
         response = self.respond()
         found = peaks(response, self.lesson.whitened)
         found = found[self.lesson.excerpts.unjudged[found]]
         values, portraits = self.measure(response, found)
-        values = np.column_stack([values, evidence.unlikeness(portraits, accepted, refused)])
+        values = np.column_stack([values, evidence.unlikeness(portraits, contrast)])
         # Faint marks lower the threshold, and must not let in noise to learn from.
         odds = np.minimum(*(evidence.log_odds(values, one) for one in (weights, evidence.EXPECTED)))
         found = found[odds >= _RECRUIT_ODDS]

@@ -37,15 +37,13 @@ def train(
         lesson = Lesson.of(excerpts, channels, rank)
         pupil, trials = _teach(lesson, recruit, part(progress, 0.5, 0.95))
         waves = _waves(examples, pupil, part(progress, 0.95, 1))
-    accepted, refused = trials.known()
     arrays = pupil.filters.arrays() | {
         "support": pupil.types.support,
         "leads": pupil.types.leads,
         "courses": pupil.types.courses,
         "waves": waves.astype(np.float32),
         "members": (pupil.members[:, : len(lesson.ieds)] > 0).sum(axis=1),
-        "accepted": accepted.astype(np.float16),
-        "refused": refused.astype(np.float16),
+        "contrast": trials.contrast(),
         "evidence": trials.weights(),
     }
     return arrays, {
@@ -66,7 +64,7 @@ def _teach(lesson: Lesson, recruit: bool, progress: Progress) -> tuple[Pupil, Tr
     def second(fold: int | None) -> tuple[Pupil, tuple[Array, ...]]:
         """Each fold finds its own recruits, or a mark left out would come back through its like."""
         before = taught[rounds.index(fold)]
-        recruits = before[0].recruits(trials.weights(fold), *trials.known(fold))
+        recruits = before[0].recruits(trials.weights(fold), trials.contrast(fold))
         return tried(lesson.learn(folds != fold, recruits), fold) if len(recruits) else before
 
     def tried(pupil: Pupil, fold: int | None) -> tuple[Pupil, tuple[Array, ...]]:

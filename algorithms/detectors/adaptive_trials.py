@@ -15,7 +15,7 @@ from sharpwave.algorithms.signals.events import REJECTED, SAME_DISCHARGE, neares
 
 FOLDS = 4
 
-_MOST_KNOWN = 64  # IEDs, and false detections, that the model keeps for comparison
+_MOST_KNOWN = 150  # IEDs, and as many false detections, in the contrast
 _CLEAR = 3  # the lowest score of a clear IED
 _LEAST_REVIEWED = 0.5  # minutes from which a rate of false detections is worth giving
 
@@ -59,7 +59,9 @@ class Trials:
         values, portraits, scores, trust, unmarked = map(np.concatenate, zip(*parts, strict=True))
         folds = np.arange(len(parts)).repeat([len(part[0]) for part in parts])
         self = cls(np.pad(values, ((0, 0), (0, 1))), portraits, scores, trust, unmarked, folds)
-        last = [evidence.unlikeness(part[1], *self.known(fold)) for fold, part in enumerate(parts)]
+        last = [
+            evidence.unlikeness(part[1], self.contrast(fold)) for fold, part in enumerate(parts)
+        ]
         self.values[:, -1] = np.concatenate(last)
         return self
 
@@ -67,14 +69,15 @@ class Trials:
     def is_ied(self) -> Mask:
         return np.asarray(self.scores != REJECTED)
 
-    def known(self, without: int | None = None) -> tuple[Floats, Floats]:
-        """The portraits of the surest IEDs, and of the negatives most like an IED."""
+    def contrast(self, without: int | None = None) -> Floats:
+        """What tells the surest IEDs from the negatives most like them."""
         among = self.folds != without
         ieds, false = (np.flatnonzero(among & (self.is_ied == kind)) for kind in (True, False))
         ieds = ieds[np.lexsort((-self.values[ieds, 0], -self.trust[ieds]))[:_MOST_KNOWN]]
         likeness = evidence.log_odds(np.pad(self.values[false, :-1], ((0, 0), (0, 1))))
         false = false[np.argsort(-likeness, kind="stable")[:_MOST_KNOWN]]
-        return self.portraits[ieds] * self.trust[ieds, None], self.portraits[false]
+        rows = np.append(ieds, false)
+        return evidence.fit_contrast(self.portraits[rows], self.is_ied[rows], self.trust[rows])
 
     def weights(self, without: int | None = None) -> Floats:
         """The weights of the evidence."""
