@@ -77,9 +77,9 @@ def _gain(info: Any, sphere: Sphere, points: Floats, meg: bool = False) -> Float
 
     normals = np.tile([0.0, 0.0, 1.0], (len(points), 1))
     space = mne.setup_volume_source_space(pos={"rr": points, "nn": normals}, verbose="error")
-    forward = mne.make_forward_solution(
-        info, None, space, _conductor(sphere, meg), meg=meg, eeg=not meg, verbose="error"
-    )
+    # Reference sensors enter the field only through a file's compensation.
+    options = {"meg": meg, "eeg": not meg, "ignore_ref": not info["comps"], "verbose": "error"}
+    forward = mne.make_forward_solution(info, None, space, _conductor(sphere, meg), **options)
     kept = forward["src"][0]["vertno"]  # MNE drops points outside the brain; they get no field
     gain = np.zeros((len(points), forward["nchan"], 3))
     gain[kept] = forward["sol"]["data"].reshape(-1, len(kept), 3).transpose(1, 0, 2)

@@ -195,7 +195,8 @@ def test_contacts_are_measured_in_the_signal_whatever_the_reference_does():
     shared = 2e-3 * np.sin(np.arange(patient.recording.data.shape[1]) / 9, dtype=np.float32)
     recording = replace(patient.recording, data=patient.recording.data + shared)
     found = involved_contacts(recording, onsets_of(clear))
-    assert np.mean([own[0] in mark.channels for own, mark in zip(found, clear, strict=True)]) > 0.9
+    pairs = zip(found, clear, strict=True)
+    assert np.mean([bool(own) and own[0] in mark.channels for own, mark in pairs]) > 0.9
     quiet = np.arange(1.0, 59)
     quiet = quiet[nearest(onsets_of(patient.marks), quiet, 0.6) < 0]
     assert np.mean([not own for own in involved_contacts(recording, quiet)]) > 0.7
