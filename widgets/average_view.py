@@ -3,7 +3,7 @@
 import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.labels import short_label
@@ -13,7 +13,8 @@ from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, is_raster, round_down
 from sharpwave.widgets.field_map import FieldMap
 from sharpwave.widgets.page_layout import sized_font
-from sharpwave.widgets.text import empty_state, plain_label
+from sharpwave.widgets.panel import Panel
+from sharpwave.widgets.text import plain_label
 from sharpwave.widgets.theme import Theme, faded, theme
 
 _LINE = 14
@@ -96,7 +97,7 @@ class _Average(QWidget):
                 draw_text(painter, QRectF(self.rect()), "Averaging…", theme().muted, CENTRE)
 
 
-class GroupInspector(QWidget):
+class GroupInspector(Panel):
     """The selected group's average, overlaid members and voltage map."""
 
     def __init__(self) -> None:
@@ -109,23 +110,13 @@ class GroupInspector(QWidget):
         pictures.setSpacing(0)
         pictures.addWidget(self.average, 3)
         pictures.addWidget(self.map, 2)
-        self._content = QWidget()
-        inner = QVBoxLayout(self._content)
-        inner.setContentsMargins(0, 0, 0, 0)
-        inner.setSpacing(2)
-        inner.addWidget(self.heading)
-        inner.addLayout(pictures, 1)
-        inner.addWidget(self._note)
-        self._empty = empty_state("Press G to see a group's average, members and map here.")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 4, 4, 0)
-        column.addWidget(self._content)
-        column.addWidget(self._empty)
+        self.body.addWidget(self.heading)
+        self.body.addLayout(pictures, 1)
+        self.body.addWidget(self._note)
         self.show_group(None, None)
 
     def show_group(self, title: str | None, summary: Summary | None) -> None:
-        self._content.setVisible(title is not None)
-        self._empty.setVisible(title is None)
+        self.say(None if title else "Press G to see a group's average, members and map here.")
         self.heading.setText(title or "")
         if summary is self.average.summary:
             return

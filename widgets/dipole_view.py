@@ -1,9 +1,9 @@
 """The dipoles of one event or one average, with the measured field beside the modelled one."""
 
 import numpy as np
-from PyQt6.QtCore import QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QPainter, QPaintEvent, QShowEvent
-from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from sharpwave.algorithms.sources.dipoles import Fit
 from sharpwave.algorithms.sources.heads import Head
@@ -12,7 +12,8 @@ from sharpwave.widgets.drawing import CENTRE, draw_text
 from sharpwave.widgets.field_map import paint_field
 from sharpwave.widgets.head_views import HeadViews
 from sharpwave.widgets.page_layout import sized_font
-from sharpwave.widgets.text import empty_state, plain_label
+from sharpwave.widgets.panel import Panel
+from sharpwave.widgets.text import plain_label
 from sharpwave.widgets.theme import theme
 
 _LINE = 12
@@ -36,12 +37,10 @@ class _Fields(QWidget):
                 draw_text(painter, heading, title, theme().muted, CENTRE)
 
 
-class DipoleView(QWidget):
-    shown = pyqtSignal()
-
+class DipoleView(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.heads, self._fields, self.empty = HeadViews(), _Fields(), empty_state("")
+        self.heads, self._fields = HeadViews(), _Fields()
         self.findings, self.model = plain_label(), plain_label(muted=True)
         self.findings.setAlignment(Qt.AlignmentFlag.AlignTop)
         for label in (self.findings, self.model):
@@ -50,23 +49,9 @@ class DipoleView(QWidget):
         row = QHBoxLayout()
         row.addWidget(self.findings, 1)
         row.addWidget(self._fields, 1)
-        self._content = QWidget()
-        inner = QVBoxLayout(self._content)
-        inner.setContentsMargins(0, 0, 0, 0)
-        inner.setSpacing(2)
-        inner.addWidget(self.heads, 1)
-        inner.addLayout(row, 1)
-        inner.addWidget(self.model)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 2, 4, 0)
-        column.addWidget(self._content)
-        column.addWidget(self.empty)
-        self.say("")
-
-    def say(self, sentence: str) -> None:
-        self.empty.setText(sentence)
-        self.empty.show()
-        self._content.hide()
+        self.body.addWidget(self.heads, 1)
+        self.body.addLayout(row, 1)
+        self.body.addWidget(self.model)
 
     def show_fit(self, title: str, head: Head, fit: Fit) -> None:
         lines = [title]
@@ -83,8 +68,4 @@ class DipoleView(QWidget):
         self.heads.show_sources(head.sphere, fit.dipoles)
         self._fields.fit = fit
         self._fields.update()
-        self.empty.hide()
-        self._content.show()
-
-    def showEvent(self, event: QShowEvent | None) -> None:
-        self.shown.emit()
+        self.say(None)

@@ -13,7 +13,6 @@ from PyQt6.QtWidgets import (
     QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -25,30 +24,13 @@ from sharpwave.algorithms.sources.zones import Zone
 from sharpwave.widgets.contact_counts import ContactCounts
 from sharpwave.widgets.dialog import Dialog
 from sharpwave.widgets.head_views import HeadViews
-from sharpwave.widgets.text import count, empty_state, plain_label
+from sharpwave.widgets.panel import Panel
+from sharpwave.widgets.text import count, plain_label
 
 _COLUMNS = ("Zone", "Dipoles", "Spread", "Median fit", "Right, front, up (mm)")
 
 
-class Page(QWidget):
-    """Its `body`, or a sentence in place of it."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.content, self.empty = QWidget(), empty_state("")
-        self.body = QVBoxLayout(self.content)
-        self.body.setContentsMargins(0, 0, 0, 0)
-        self.column = QVBoxLayout(self)
-        self.column.addWidget(self.content, 1)
-        self.column.addWidget(self.empty, 1)
-
-    def say(self, sentence: str | None) -> None:
-        self.empty.setText(sentence or "")
-        self.empty.setVisible(sentence is not None)
-        self.content.setVisible(sentence is None)
-
-
-class ZonesPage(Page):
+class ZonesPage(Panel):
     zone_chosen = pyqtSignal(int)
 
     def __init__(self) -> None:
@@ -97,7 +79,7 @@ class ZonesPage(Page):
         self.say(None)
 
 
-class ContactsPage(Page):
+class ContactsPage(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.counts, self.note = ContactCounts(), plain_label()

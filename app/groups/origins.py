@@ -18,7 +18,8 @@ from sharpwave.app.groups.state import Groups
 from sharpwave.app.heads import FORWARD
 from sharpwave.app.jobs import Job
 from sharpwave.app.window.workbench import Workbench
-from sharpwave.widgets.sources_dialog import Page, SourcesDialog
+from sharpwave.widgets.panel import Panel
+from sharpwave.widgets.sources_dialog import SourcesDialog
 
 T = TypeVar("T")
 
@@ -117,7 +118,7 @@ class Origins(QObject):
 
     def _start(
         self,
-        page: Page,
+        page: Panel,
         title: str,
         asked: tuple[object, bytes],
         work: Callable[[Job], T],
@@ -134,7 +135,7 @@ class Origins(QObject):
             self._asked = asked
             self._bench.jobs.start(title, work, done, stopped=stopped, key=_JOB)
 
-    def _say(self, page: Page, sentence: str) -> None:
+    def _say(self, page: Panel, sentence: str) -> None:
         self._asked = None
         self._bench.jobs.cancel_key(_JOB)
         page.say(sentence)
