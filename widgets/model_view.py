@@ -86,7 +86,8 @@ def _pictures(model: Model, component: Component, colour: int) -> list[QWidget |
         plot.item.hideAxis("left")  # a factor has no unit
     if component.field is not None:
         field = FieldMap()
-        field.show_field(model.channels, component.field, measured=False)
+        largest = np.nanmax(abs(component.field), initial=0)
+        field.show_field(model.channels, component.field / (largest or 1), measured=False)
     return [course, spectrum, field]
 
 

@@ -12,6 +12,7 @@ from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.signals.scales import display_unit
 from sharpwave.algorithms.signals.traces import short_name
 from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, round_down
+from sharpwave.widgets.page_layout import POSITIVE_UP
 from sharpwave.widgets.text import empty_state, plain_label, tooltip
 from sharpwave.widgets.theme import faded, theme
 
@@ -33,7 +34,7 @@ _HOW = (
 
 
 class ProjectionPicture(QWidget):
-    """Negative up, with one scale for all traces. It shows as many channels as fit."""
+    """The same way up as the page, with one scale. It shows as many channels as fit."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,7 +70,8 @@ class _Sheet:
         self.width = (box.width() - self.gutter) / len(self.titles)
         moments = filter(None, (shown.moment, shown.background))
         largest = max(abs(views.traces[self.titles[0]][self.rows]).max() for views in moments)
-        self.gain = 0.7 * self.pitch / (largest or 1)
+        self.gain = 0.62 * self.pitch / (largest or 1)
+        self.down = -1 if shown.channels[0].kind in POSITIVE_UP else 1
 
     def paint(self) -> None:
         shown, top = self.shown, self.box.top() + self.head
@@ -96,7 +98,8 @@ class _Sheet:
             cell = self._cell(column, name.bottom(), self.head - self.line - 3)
             self._bold(name, title, _colour(title), CENTRE)
             if (vector := self.shown.vectors.get(title)) is None:
-                draw_text(self.painter, cell, "× basis vector →", theme().muted, CENTRE)
+                cell.setLeft(self.box.left())
+                draw_text(self.painter, cell, "× basis vector →", theme().muted, RIGHT)
             else:
                 # Upright: it is a multiplier, not a voltage.
                 y = np.interp(vector, [vector.min(), vector.max()], [cell.bottom(), cell.top()])
@@ -121,7 +124,8 @@ class _Sheet:
             painter.drawLine(QLineF(peak, cell.top(), peak, cell.bottom()))
             for row, middle in zip(self.rows, middles, strict=True):
                 raw, own = (
-                    middle + self.gain * views.traces[t][row] for t in (self.titles[0], title)
+                    middle + self.down * self.gain * views.traces[t][row]
+                    for t in (self.titles[0], title)
                 )
                 if column:
                     draw_curve(painter, x, raw, faded(colours.muted, 0.3))

@@ -26,7 +26,7 @@ _SHARED = (
         low=0,
         high=1,
     ),
-    *classifying("bayes", 36),
+    *classifying("trees", 36),
 )
 
 

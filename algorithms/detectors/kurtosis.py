@@ -12,7 +12,7 @@ class Kurtosis(SegmentDetector):
     name = "kurtosis"
     title = "Kurtosis"
     summary = "A baseline: learns how peaked each channel is during an IED."
-    parameters = classifying("bayes", 18)
+    parameters = classifying("trees", 18)
     cut = Cut(ears=True)
 
     def features(self) -> KurtosisFeatures:

@@ -11,7 +11,7 @@ from sharpwave.algorithms.detectors.contract import Component, Model
 from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.detectors.segmental import SegmentDetector, classifying
 from sharpwave.algorithms.features.spatial import SpatialComponents
-from sharpwave.algorithms.tensors.multilinear import khatri_rao
+from sharpwave.algorithms.tensors.multilinear import khatri_rao, peak_signs
 
 _SHARED = (
     Parameter(
@@ -48,7 +48,10 @@ class Sca(SegmentDetector):
 
     def components(self, model: Model) -> Sequence[Component]:
         learned = self.learned(model)
-        pairs = zip(learned.courses_.T, learned.fields_.T, strict=True)
+        # The map is the voltage at the course's peak, as readers know it: a spike is negative.
+        pairs = zip(
+            learned.courses_.T, (learned.fields_ * peak_signs(learned.courses_)).T, strict=True
+        )
         return [
             Component(f"Component {number}", self.cut.times, course, field)
             for number, (course, field) in enumerate(pairs, 1)

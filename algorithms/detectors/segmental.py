@@ -37,7 +37,7 @@ _INVOLVED = 0.6  # of the strongest channel's amplitude
 
 
 def classifying(classifier: str, keep: int) -> tuple[Parameter, ...]:
-    """The settings that every method has, with its paper's defaults."""
+    """The settings that every method has, with its own defaults."""
     titles = "; ".join(f"{name}: {title}" for name, title in CLASSIFIERS.items())
     return (
         Parameter("classifier", classifier, "Classifier", f"{titles}.", choices=tuple(CLASSIFIERS)),

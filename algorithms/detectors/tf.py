@@ -13,7 +13,7 @@ class TimeFrequency(SegmentDetector):
     name = "tf"
     title = "Time-frequency"
     summary = "A baseline: learns which times, frequencies and channels set an IED apart."
-    parameters = classifying("bayes", 200)
+    parameters = classifying("trees", 200)
 
     def features(self) -> SpectrogramFeatures:
         return SpectrogramFeatures(self.cut.band.rate)

@@ -20,7 +20,7 @@ CLEAR = [mark.onset for mark in PATIENT.scalp_ieds if mark.score == 5]
 
 @cache
 def model(name, **settings):
-    detector = detector_class(name)(**settings)
+    detector = detector_class(name)(classifier="svm", **settings)
     channels = default_channels(RECORDING, detector)
     return detector.fit([Example(RECORDING, channels, PATIENT.ieds, [(0, RECORDING.duration)])])
 
@@ -60,7 +60,7 @@ def test_a_gap_has_no_projection_and_is_no_background():
 
 
 def test_component_rows_peak_at_the_ieds_however_the_page_is_reached():
-    traces = ComponentTraces(model("sca", rank=2, classifier="svm"), RECORDING)
+    traces = ComponentTraces(model("sca", rank=2), RECORDING)
     whole = traces.read(0, 120)[1]
     assert np.median([abs(whole[:, round(200 * time)]).max() for time in CLEAR]) > 5
     start, part = traces.read(33.3, 40)

@@ -17,12 +17,11 @@ from sharpwave.algorithms.evaluation.continuous import Scoring
 from sharpwave.algorithms.evaluation.study import SEGMENT_METHODS
 from sharpwave.algorithms.signals.events import REJECTED
 
-QUICK = {"sca": {"rank": 2, "classifier": "svm"}, "smlrat": {"decomposition": "hosvd"}}
-QUICK["sca-iedp"] = QUICK["sca"]
+QUICK = {"sca": {"rank": 2}, "sca-iedp": {"rank": 2}, "smlrat": {"decomposition": "hosvd"}}
 
 
 def quick(name, **settings):
-    return detector_class(name)(**QUICK.get(name, {}) | settings)
+    return detector_class(name)(classifier="svm", **QUICK.get(name, {}) | settings)
 
 
 def example_of(patient, most=None):

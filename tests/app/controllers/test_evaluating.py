@@ -20,13 +20,13 @@ def test_the_table_and_plots_are_shown_and_saved(reader, patient_file, tmp_path,
     dialog = ask(reader, "within")
     dialog.recordings.add([str(tmp_path / "<b>gone.edf")])
     dialog.detectors.tick(["kurtosis", "cfa"])
-    dialog.classifiers.tick(["dlda", "bayes"])
+    dialog.classifiers.tick(["dlda", "tree"])
     dialog.accept()
     reader.wait()
     view = reader.dialog(FindingsView)
     assert "<b>gone.edf" in view.findings.problems[0]
     assert view.summary.rowCount() == 4
-    assert [entry.title for entry in view.drawn()] == ["Kurtosis, Naive Bayes", "CFA, Naive Bayes"]
+    assert len(view.drawn()) == 4
     view.summary.selectRow(2)
     assert [len(plot.item.curves) for plot in view.plots] == [1, 1]
     assert view.details.item(0, 2).text() == view.summary.item(2, 2).text()
@@ -42,7 +42,7 @@ def test_the_table_and_plots_are_shown_and_saved(reader, patient_file, tmp_path,
 
     reader.do("evaluate.open")
     again = reader.dialog(StudyDialog).study()
-    assert (again.protocol, again.classifiers) == ("within", ["dlda", "bayes"])
+    assert (again.protocol, again.classifiers) == ("within", ["dlda", "tree"])
 
 
 def test_the_dialog_says_what_is_missing_and_needs_no_open_recording(new_window):

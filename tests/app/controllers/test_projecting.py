@@ -63,7 +63,7 @@ def test_the_inspector_follows_the_selection_and_any_chosen_moment(reader):
     reader.do("panel.projection")
     settle(reader)
     assert panel.learn.isVisible()
-    learn(reader, "cfa")
+    learn(reader, "cfa", classifier="svm")
     reader.press("N")
     settle(reader)
     shown = panel.picture.comparison
