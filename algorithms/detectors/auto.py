@@ -28,6 +28,7 @@ from sharpwave.algorithms.signals.recording import Channel, Recording
 
 _BLOCK, _MARGIN = 60, 5  # seconds: each block is judged against itself and its margins
 _GLANCE = 10  # seconds either side that explain an event: a reader must not wait for a block
+_VISIBLE_FIELD = 4  # standard deviations
 _FAINTEST = 0.3  # of the threshold: weaker candidates are not kept
 _DISPLAY = Band(250, 1, 70, notch=True)
 
@@ -59,6 +60,8 @@ class _Search:
 
     def field_reason(self, index: int) -> Reason:
         count = len(self.involved(index))
+        if self.found.salience[index] < _VISIBLE_FIELD:
+            return Reason(ifcn.FIELD, False, "none stands out of the background")
         if self.background.family == INTRACRANIAL or len(self.rows) == 1:
             return Reason(ifcn.FIELD, count > 1, f"on {count} channel{'s' * (count > 1)}")
         measured = f"fit {self.found.over_lone[index]:.1f}× one sensor's"

@@ -52,7 +52,7 @@ class Background:
 
 def model_background(data: Floats, family: Family, heart: Floats) -> Background | None:
     """None if there is too little signal. `heart` holds the ECG channels, if any."""
-    from scipy import fft, linalg, ndimage
+    from scipy import fft, ndimage
 
     present = np.isfinite(data)
     count = present.sum(axis=0, dtype=np.int16)
@@ -73,7 +73,7 @@ def model_background(data: Floats, family: Family, heart: Floats) -> Background 
     signal[:, ~live] = 0
     slope = _slope(signal)
     slow, fast = _quiet_covariances(slope, live)
-    unmixing = linalg.eigh(_with_noise(fast), _with_noise(slow))[1].T.astype(np.float32)
+    unmixing = _unmixing(_with_noise(slow), _with_noise(fast))
     components = unmixing @ slope
     if family.fields:
         fields = family.fields.through(mixing * (scale.min() / scale)[:, None])
@@ -146,6 +146,13 @@ def _quiet_covariances(slope: Floats, live: Mask) -> tuple[Floats, Floats]:
     weights = np.repeat(whole * (usual / np.maximum(energy, usual)) ** 2, length)
     weights /= weights.sum()
     return ((slope * weights) @ slope.T).astype(float), ((bend * weights) @ bend.T).astype(float)
+
+
+def _unmixing(slow: Floats, fast: Floats) -> Floats:
+    """The components that are uncorrelated in both covariances, and of unit variance in `slow`."""
+    whitening = np.linalg.inv(np.linalg.cholesky(slow))
+    turn = np.linalg.eigh(whitening @ fast @ whitening.T)[1]
+    return np.asarray(turn.T @ whitening, np.float32)
 
 
 def _with_noise(covariance: Floats, share: float = _SENSOR_NOISE) -> Floats:

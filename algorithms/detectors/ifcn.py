@@ -46,8 +46,8 @@ def waveform_criteria(trace: Floats, peak: int, rate: float) -> list[Reason]:
     # Over 0.4 s the background alone swings by about 2.5 standard deviations.
     wave_size = swing / (2.5 * level(slow))
     after = rest[end : end + round(0.6 * rate)]
-    change = np.sqrt(np.mean(after**2)) / level(rest)
-    sharp = _SHARP[0] <= duration <= _SHARP[1] and steepness >= 3
+    change = np.median(abs(after)) / 0.6745 / level(rest)
+    sharp = _SHARP[0] <= duration <= _SHARP[1] and steepness >= 3.5
     return [
         Reason(
             "Sharp or spiky", bool(sharp), f"{duration:.0f} ms, {steepness:.1f}× the usual slope"

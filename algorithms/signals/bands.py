@@ -22,6 +22,7 @@ from sharpwave.algorithms.signals.resampling import (
     interpolate,
 )
 
+_RAW_AT_ONCE = 24_000_000  # samples: hundreds of fast channels are read in pieces
 _MAINS = (50.0, 60.0)
 _NOTCH_WIDTH = 4.0  # Hz on either side: wide, so that it hardly rings
 
@@ -65,15 +66,25 @@ def read_band(
 
     Gaps, flat stretches and the time beyond either end are NaN, and no filter crosses them.
     """
+    first, last = round(start * band.rate), round(stop * band.rate)
+    seconds = _RAW_AT_ONCE / len(channels) / highest_rate(recording, channels)
+    length = round(max(seconds, 10) * band.rate)
+    out = np.full((len(channels), max(last - first, 0)), np.nan, np.float32)
+    for done in range(0, last - first, length):
+        _fill(out[:, done : done + length], first + done, recording, channels, band)
+    return out
+
+
+def _fill(
+    out: Floats, start: int, recording: Recording, channels: Sequence[int], band: Band
+) -> None:
+    """From sample `start` on, wherever there is signal."""
     native = highest_rate(recording, channels)
     step = max(int(native / max(band.rate, 2.8 * band.high) + 1e-9), 1)
     rate = native / step
     kernel = _kernel(rate, band.low, min(band.high, 0.45 * band.rate), band.notch)
     reach = len(kernel) // 2 + DECIMATION_REACH + INTERPOLATION_REACH + ceil(FLAT_SECONDS * rate)
-    wanted = np.arange(round(start * band.rate), round(stop * band.rate)) * (rate / band.rate)
-    out = np.full((len(channels), len(wanted)), np.nan, np.float32)
-    if not len(wanted):
-        return out
+    wanted = np.arange(start, start + out.shape[1]) * (rate / band.rate)
     first, last = int(wanted[0]) - reach, int(wanted[-1]) + reach + 1
     data = read_projected(recording, first * step / native, last * step / native, channels)
     wanted -= first
@@ -89,7 +100,6 @@ def read_band(
             piece = np.pad(piece, ((0, 0), padding), mode="reflect")
         filtered = convolve(decimate(piece, step), kernel)
         out[rows, inside] = interpolate(filtered, wanted[inside] - origin)
-    return out
 
 
 @lru_cache(maxsize=32)

@@ -67,6 +67,7 @@ class Inspecting(QObject):
         session = self._bench.session
         if session.selection is None:
             self._bench.jobs.cancel_key("inspect")
+            self._inspector.show_picture(None)
             return
         event, run = session.selection.event, session.selection.run
         recording, blind = session.recording, session.blind

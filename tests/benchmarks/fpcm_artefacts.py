@@ -20,11 +20,11 @@ TEMPLATES = 6  # the first spikes serve as templates, so no method is scored on 
 
 
 def detectors(patient):
-    """With low thresholds, so that the curves reach far. The paper drops FPCM's salience rule."""
+    """The baselines have low thresholds, so that their curves reach far."""
     examples = " ".join(f"{mark.onset:.3f}" for mark in patient.ieds[:TEMPLATES])
     settings = {
-        "fpcm": {"scales": "most events", "salience": 2},
-        "fpcm by fit": {"scales": "most events", "salience": 2, "rank": "fit alone"},
+        "fpcm": {"scales": "most events"},
+        "fpcm by fit": {"scales": "most events", "rank": "fit alone"},
         "wavelet": {"threshold": 3},
         "template": {"examples": examples, "correlation": 0.8},
         "amplitude": {"threshold": 3},

@@ -107,7 +107,7 @@ def test_the_chunk_size_changes_nothing(name, seconds):
     assert_same(case(name).run(chunk_seconds=seconds), usual(name))
 
 
-@pytest.mark.parametrize("factor", [2.0**10, 2.0**-27])
+@pytest.mark.parametrize("factor", [1e3, 1e-6])
 def test_the_unit_changes_nothing(name, factor):
     """Millivolts for microvolts, and values as small as those of MEG."""
     assert_same(case(name).run(case(name).recording.data * factor), usual(name))

@@ -56,3 +56,14 @@ def test_the_projector_is_applied():
     mixed = recording_of(data, 200, projector=np.array([[1.0, -1.0], [0.0, 1.0]]))
     expected = read_band(recording_of(data[:1] - data[1:], 200), 2, 8, [0], BAND)
     np.testing.assert_allclose(read_band(mixed, 2, 8, [0], BAND), expected, atol=1e-5)
+
+
+def test_a_long_read_is_made_in_pieces_that_join(monkeypatch):
+    recording = recording_of(np.random.default_rng(3).normal(size=(2, 35 * 512)), 512)
+    whole, lengths, read = read_band(recording, 0, 35, [0, 1], BAND), [], recording.read
+    monkeypatch.setattr("sharpwave.algorithms.signals.bands._RAW_AT_ONCE", 2 * 512 * 10)
+    recording.read = lambda start, stop, rows: (
+        lengths.append(stop - start) or read(start, stop, rows)
+    )
+    np.testing.assert_allclose(read_band(recording, 0, 35, [0, 1], BAND), whole, atol=1e-4)
+    assert max(lengths) < 15

@@ -1,0 +1,150 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from support.conditions import CONDITIONS, heart_field, only, plus, row_of, scalp_of
+from support.patients import depth_patient, meg_patient, scalp_patient
+
+from sharpwave.algorithms.detectors import THRESHOLD, detect
+from sharpwave.algorithms.detectors.auto import Auto
+from sharpwave.algorithms.signals.events import Event
+from sharpwave.algorithms.signals.positions import channel_positions
+from sharpwave.algorithms.signals.recording import ArrayRecording, Channel
+from sharpwave.algorithms.simulation import waves
+
+RATE = 256
+
+
+def found(recording, channels=None, **settings):
+    return [e for e in detect(Auto(**settings), recording, channels) if e.confidence >= THRESHOLD]
+
+
+def near(times, events):
+    return np.array([any(abs(event.onset - time) <= 0.1 for event in events) for time in times])
+
+
+def false(events, marks):
+    return int((~near([event.onset for event in events], marks)).sum())
+
+
+@cache
+def healthy():
+    return scalp_of(scalp_patient(minutes=1.0, ieds_per_minute=0, artefacts_per_minute=0).recording)
+
+
+def field_at(recording, electrode, spread=0.06):
+    places = channel_positions(recording.channels)
+    return np.exp(
+        -((np.linalg.norm(places - places[row_of(recording, electrode)], axis=1) / spread) ** 2)
+    )
+
+
+@pytest.mark.parametrize("variant", CONDITIONS)
+def test_clear_scalp_discharges_are_found_however_they_were_recorded(variant):
+    patient = scalp_patient()
+    events = found(CONDITIONS[variant](scalp_of(patient.recording)))
+    clear = [mark.onset for mark in patient.scalp_ieds if mark.score >= 3]
+    assert near(clear, events).mean() >= 0.8
+    assert false(events, patient.ieds) <= 3
+
+
+@pytest.mark.parametrize("variant", ["as recorded", "against Cz", "bipolar"])
+def test_an_event_names_the_electrode_of_its_focus(variant):
+    spike, onsets = waves.Discharge("spike", 0.06, 0.4, 0.2), [10, 31, 47]
+    recording = plus(healthy(), -1.2e-4 * field_at(healthy(), "T8"), spike, onsets)
+    recording = CONDITIONS[variant](recording)
+    events = found(recording)
+    assert [event.onset for event in events] == pytest.approx(onsets, abs=0.02)
+    by_label = {channel.label: channel for channel in recording.channels}
+    for event in events:
+        assert "T8" in {
+            e for c in map(by_label.get, event.channels) for e in (c.electrode, c.reference)
+        }
+
+
+def test_intracranial_discharges_are_found_and_pops_are_not():
+    patient = depth_patient()
+    events = found(patient.recording)
+    assert near([mark.onset for mark in patient.ieds], events).mean() >= 0.85
+    assert false(events, patient.ieds) <= 2
+
+
+@pytest.mark.parametrize("placed", [True, False])
+def test_meg_spikes_are_found_with_or_without_the_sensors_geometry(placed):
+    patient = meg_patient(artefact_nam=0, spike_nam=140)
+    recording = patient.recording if placed else replace(patient.recording, mne_info=None)
+    events = found(recording)
+    assert near([mark.onset for mark in patient.ieds], events).mean() >= (0.9 if placed else 0.7)
+    assert false(events, patient.ieds) <= 3
+
+
+def test_a_discharge_on_scalp_and_depth_is_one_event():
+    patient = scalp_patient()
+    brain = [i for i, channel in enumerate(patient.recording.channels) if channel.kind != "ecg"]
+    events = found(patient.recording, brain)
+    assert near([mark.onset for mark in patient.ieds], events).mean() >= 0.9
+    assert np.diff([event.onset for event in events]).min() > 0.1
+
+
+def test_a_burst_of_generalised_spike_and_wave_is_marked_throughout():
+    onsets = 20 + np.arange(30) / 3
+    discharge = waves.Discharge("spike-and-slow-wave", 0.05, 1.0, 0.2)
+    recording = plus(healthy(), -3e-4 * field_at(healthy(), "Fz", 0.11), discharge, onsets)
+    assert near(onsets, found(recording)).mean() >= 0.8
+
+
+@pytest.mark.parametrize("electrodes", [None, "F7 F8 T7 T8"])
+def test_a_popping_electrode_is_not_a_focus(electrodes):
+    lone = np.eye(len(healthy().data))[row_of(healthy(), "T7")]
+    onsets = np.arange(3.3, 58, 5.7)
+    recording = plus(healthy(), -2e-4 * lone, lambda t: waves.pop(t, 0.1), onsets)
+    assert near(onsets, found(only(recording, electrodes) if electrodes else recording)).sum() <= 1
+
+
+def test_artefacts_alone_give_almost_nothing():
+    patient = scalp_patient(ieds_per_minute=0, artefacts_per_minute=20)
+    assert len(found(scalp_of(patient.recording))) <= 2
+
+
+def test_the_heartbeat_is_removed_without_an_ecg_channel_and_spikes_stay():
+    beats = np.cumsum(0.8 + 0.04 * np.sin(np.arange(74)))
+    field = heart_field(healthy(), 7e-5)
+    onsets = [beats[20] + 0.05, beats[50] + 0.4]
+    recording = plus(healthy(), field, waves.heartbeat, beats)
+    spike = waves.Discharge("spike", 0.06, 0.4, 0.2)
+    recording = plus(recording, -1.2e-4 * field_at(recording, "F4"), spike, onsets)
+    assert len(found(recording, ecg=False)) > 30
+    assert [event.onset for event in found(recording)] == pytest.approx(onsets, abs=0.02)
+
+
+def test_an_ecg_channel_removes_even_an_uneven_heartbeat():
+    beats = np.cumsum(np.random.default_rng(0).uniform(0.5, 1.1, 70))
+    field = heart_field(healthy(), 7e-5)
+    data = np.vstack([healthy().data, 1e-5 * np.random.default_rng(1).normal(size=60 * RATE)])
+    recording = ArrayRecording(data, [*healthy().channels, Channel("ECG", "ecg", RATE)])
+    recording = plus(recording, [*field, 1e-3], waves.heartbeat, beats)
+    assert len(found(recording, ecg=False)) > 30
+    assert len(found(recording)) <= 1
+
+
+def test_even_periodic_discharges_are_not_taken_for_the_heart():
+    onsets = np.arange(1, 59, 0.9)
+    discharge = waves.Discharge("spike-and-slow-wave", 0.06, 0.5, 0.2)
+    recording = plus(healthy(), -1.2e-4 * field_at(healthy(), "P7"), discharge, onsets)
+    assert near(onsets, found(recording)).mean() >= 0.9
+
+
+def test_the_six_criteria_tell_a_discharge_from_a_pop_and_from_background():
+    def met(recording, time):
+        shown = Auto().explain(recording, range(len(recording.data)), None, Event(time))
+        assert len(shown.reasons) == 6
+        return {reason.criterion for reason in shown.reasons if reason.met}
+
+    discharge = waves.Discharge("spike-and-slow-wave", 0.06, 0.7, 0.2)
+    recording = plus(healthy(), -2e-4 * field_at(healthy(), "T8"), discharge, [20])
+    lone = np.eye(len(recording.data))[row_of(recording, "C3")]
+    recording = plus(recording, -3e-4 * lone, lambda t: waves.pop(t, 0.1), [40])
+    assert met(recording, 20) >= {"Sharp or spiky", "Slow wave", "Brain field"}
+    assert "Brain field" not in met(recording, 40)
+    assert np.mean([len(met(recording, time)) for time in (5, 12, 30, 50)]) <= 3

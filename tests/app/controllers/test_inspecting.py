@@ -1,0 +1,58 @@
+import threading
+
+import numpy as np
+import pytest
+from support.patients import scalp_patient
+
+from sharpwave.algorithms.detectors import detector_class
+from sharpwave.widgets.inspector import Inspector
+
+
+@pytest.fixture
+def inspector(reader):
+    return reader.window.findChild(Inspector)
+
+
+def run(reader, name):
+    reader.bench.runner.start(detector_class(name)())
+    reader.wait()
+
+
+@pytest.mark.parametrize("name", ["auto", "amplitude"])
+def test_an_event_shows_the_six_ifcn_criteria_unless_the_reader_is_blind(reader, inspector, name):
+    run(reader, name)
+    text = inspector.reasons.toPlainText()
+    assert "of 6 IFCN criteria" in text
+    assert text.count("✓") + text.count("✗") == 6
+    reader.do("readers.blind")
+    reader.do("event.next")
+    assert not inspector.reasons.toPlainText()
+    assert inspector.waveform.explanation
+
+
+def test_an_fpcm_event_shows_its_fitted_curve(reader, inspector):
+    run(reader, "fpcm")
+    assert np.isfinite(inspector.waveform.explanation.fit).any()
+    assert "Meets 6 of 6 criteria" in inspector.reasons.toPlainText()
+
+
+def test_a_mark_by_hand_is_measured_on_its_own_channel(reader, inspector):
+    mark = max(scalp_patient().ieds, key=lambda mark: mark.channels[0].startswith("SEEG"))
+    reader.session.select(mark)
+    reader.wait()
+    assert inspector.waveform.explanation.channel in mark.channels[0]
+    assert "IFCN" in inspector.reasons.toPlainText()
+
+
+def test_a_slow_explanation_never_leaves_the_last_events_picture(reader, inspector, monkeypatch):
+    run(reader, "auto")
+    before, release = inspector.waveform.explanation, threading.Event()
+    monkeypatch.setattr(detector_class("auto"), "explain", lambda *_: release.wait(30) and None)
+    reader.bench.commands["event.next"].trigger()
+    reader.qtbot.waitUntil(
+        lambda: all(inspector.waveform.explanation is not stale for stale in (before, None))
+    )
+    assert reader.bench.jobs.running
+    assert not inspector.reasons.toPlainText()
+    release.set()
+    reader.wait()
