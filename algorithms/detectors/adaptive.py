@@ -208,7 +208,11 @@ def _involved(
     at_peak = waves[np.arange(len(waves)), :, _PEAK + filters.lags[: len(waves)]] * kind_gains(
         waves, channels
     )
+    at_peak = at_peak[:, filters.rows]
+    largest = np.take_along_axis(at_peak, abs(at_peak).argmax(axis=1)[:, None], axis=1)
+    # Against the average, the far side of the head mirrors a discharge without taking part in it.
+    averaged = [channels[row].kind == "eeg" and not channels[row].reference for row in filters.rows]
     return [
         [int(row) for row in np.argsort(-size, kind="stable")[:4] if size[row] >= size.max() / 2]
-        for size in abs(at_peak[:, filters.rows])
+        for size in np.where(averaged, at_peak * np.sign(largest), abs(at_peak))
     ]

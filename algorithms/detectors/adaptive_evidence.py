@@ -41,23 +41,15 @@ class Measure:
 
 # A peak of pure noise, 3 standard deviations high, has about 3 for each of the first four.
 MEASURES = (
-    Measure("Stands out of the background", "{:.1f} standard deviations", 5.5, 0, slack=1),
-    Measure("Has the learned shape", "{:.1f} times what the shape leaves over", 5.5, 2),
-    Measure("Has the learned field", "{:.1f} times what the field leaves over", 4.0, 2),
-    Measure("Starts from a calm background", "{:.1f} times the 0.4 s before it", 6.5, 1, slack=1),
-    Measure("Is more than one electrode", "{:.2f} times the best one alone", 1.0, 2, slack=0.1),
-    Measure("Is no wave of a rhythm", "{:.1f} times the next match within 0.4 s", 1.8, 1, 0.5),
-    Measure("Is of a type often marked", "{:.0%} as often as the commonest", 1.0, 0.5, 0.3, 0.8),
-    Measure("Looks like the marks", "correlation {:.2f}", 0.5, 1, 0.5, logarithmic=False),
-    Measure(
-        "Is unlike the false detections",
-        "{:+.2f}, where 0 is unlike and -1 alike",
-        0,
-        10,
-        4,
-        0.05,
-        False,
-    ),
+    Measure("Stands out", "{:.1f} SD of the background", 5.5, 0, slack=1),
+    Measure("Learned shape", "{:.1f}× what it leaves over", 5.5, 2),
+    Measure("Learned field", "{:.1f}× what it leaves over", 4.0, 2),
+    Measure("Calm before it", "{:.1f}× the last 0.4 s", 6.5, 1, slack=1),
+    Measure("Not one sensor", "{:.2f}× the best alone", 1.0, 2, slack=0.1),
+    Measure("Not a rhythm", "{:.1f}× the next match", 1.8, 1, 0.5),
+    Measure("A usual type", "{:.0%} of the commonest", 1.0, 0.5, 0.3, 0.8),
+    Measure("Like your marks", "correlation {:.2f}", 0.5, 1, 0.5, logarithmic=False),
+    Measure("Unlike false ones", "{:.2f} (0 best, −1 worst)", 0, 10, 4, 0.05, False),
 )
 _BORDERLINE = np.array([one.borderline for one in MEASURES])
 _LOGARITHMIC = np.array([one.logarithmic for one in MEASURES])

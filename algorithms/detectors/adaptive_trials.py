@@ -104,7 +104,7 @@ class Trials:
             f"In reviewed time it adds {flagged[self.unmarked].sum() / minutes:.1f} false "
             "detections a minute."
             if minutes >= _LEAST_REVIEWED
-            else "Declare a minute or two reviewed to see how often it is wrong."
+            else "Declare a minute reviewed to count its false ones."
         )
         found = f"{', '.join(others)} and {last}" if others else last
         return f"On marks left out of learning, it flags {found}. {false}"

@@ -165,7 +165,7 @@ def _factors(
         for others, kept in zip(((0, 2), (0, 1)), _KEPT, strict=True)
     )
     core = (fields.T @ segments @ courses).transpose(1, 2, 0)
-    spatial, temporal, loadings = cp_wopt(core, rank, weights, progress=progress)
+    spatial, temporal, loadings = cp_wopt(core, rank, weights, tolerance=1e-6, progress=progress)
     return fields @ spatial, courses @ temporal, loadings
 
 

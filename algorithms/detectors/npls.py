@@ -7,19 +7,26 @@ from typing import Any
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats
-from sharpwave.algorithms.detectors.contract import Chunk, Component, Detector, Example, Model, Scan
+from sharpwave.algorithms.detectors.contract import (
+    Chunk,
+    Component,
+    Detector,
+    Example,
+    Explanation,
+    Model,
+    Scan,
+)
 from sharpwave.algorithms.detectors.npls_epochs import (
     BAND,
     DURING,
     Epochs,
-    epoch_features,
     read_epochs,
-    typical_level,
-    unit_gain,
 )
+from sharpwave.algorithms.detectors.npls_model import Learned, model_arrays
 from sharpwave.algorithms.detectors.npls_spans import FAINTEST, confidence, join_steps, score
 from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.detectors.running import input_channels, scan_spans
+from sharpwave.algorithms.detectors.salience import average_reference
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.features.seizure_classifiers import (
     LEAST_VIP,
@@ -30,6 +37,7 @@ from sharpwave.algorithms.features.seizure_classifiers import (
 )
 from sharpwave.algorithms.features.seizures import EPOCH, FEATURES, STEP
 from sharpwave.algorithms.progress import Progress, ignore, part
+from sharpwave.algorithms.signals.bands import read_band
 from sharpwave.algorithms.signals.events import SEIZURE, Event
 from sharpwave.algorithms.signals.recording import Recording
 
@@ -39,6 +47,7 @@ METHODS = {
     "svm": "RBF SVM",
 }
 
+_SHOWN = 0.5  # seconds on either side of the onset
 _LISTED = 4  # channels named in an event
 
 
@@ -91,15 +100,7 @@ class Npls(Detector):
         learned = self.estimator().fit(
             epochs.tensor, labels, folds=epochs.folds(labels), progress=part(progress, 0.5, 1)
         )
-        arrays = {name[:-1]: value for name, value in vars(learned).items() if name.endswith("_")}
-        scaled = np.nan_to_num(epochs.tensor - learned.centre_) * learned.gain_
-        arrays |= {
-            "neighbours": epochs.neighbours,
-            "level": np.array(epochs.level),
-            "usual": scaled[~labels].mean(axis=0),
-            "change": scaled[labels].mean(axis=0) - scaled[~labels].mean(axis=0),
-        }
-        del arrays["g_means"]
+        arrays = model_arrays(epochs, labels, learned)
         channels = [examples[0].recording.channels[index] for index in examples[0].channels]
         return Model(self.name, self.settings, channels, arrays, _facts(epochs, learned))
 
@@ -125,56 +126,48 @@ class Npls(Detector):
         return values
 
     def components(self, model: Model) -> Sequence[Component]:
-        self._restored(model)
-        order = np.argsort(-model.arrays.get("vip", np.ones(len(FEATURES))), kind="stable")
+        learned = self._learned(model)
         return [
-            Component(f"{FEATURES[row]}: change in a seizure", field=model.arrays["change"][row])
-            for row in order
-            if "kept" not in model.arrays or model.arrays["kept"][row]
+            Component(f"{FEATURES[row]}: change in a seizure", field=learned.change[row])
+            for row in learned.ranked
         ]
 
-    def _restored(self, model: Model) -> EpochClassifier:
-        learned, arrays = self.estimator(), model.arrays
-        vars(learned).update({f"{name}_": value for name, value in arrays.items()})
-        shape = len(FEATURES), len(model.channels)
-        try:
-            pairs = arrays["neighbours"]
-            whole = (
-                all(np.isfinite(value).all() for value in arrays.values())
-                and all(arrays[name].shape == shape for name in ("gain", "usual", "change"))
-                and all(arrays[name].shape == shape[:1] for name in {"vip", "kept"} & set(arrays))
-                and learned.decision_function(np.zeros((1, *shape))).shape == (1,)
-                and arrays["level"].item() >= 0
-                and (pairs.dtype.kind, pairs.shape[1:]) == ("i", (2,))
-                and 0 <= pairs.min(initial=0) <= pairs.max(initial=0) < shape[1]
-            )
-        except (AttributeError, KeyError, TypeError, ValueError):
-            whole = False
-        if not whole:
-            raise SharpwaveError("The seizure model is damaged: train it again.")
-        return learned
+    def explain(
+        self, recording: Recording, channels: Sequence[int], model: Model | None, event: Event
+    ) -> Explanation | None:
+        learned, read = self._learned(model), [recording.channels[index] for index in channels]
+        # The middle of the span, since a seizure often starts too faintly to judge.
+        start = round((event.onset + (event.duration - self.epoch) / 2) / STEP) * STEP
+        data = read_band(recording, start, start + self.epoch, channels, BAND)
+        tensor, enough = learned.features(
+            data * learned.gain(recording, channels), read, self.epoch
+        )
+        if not enough.any():
+            return None
+        row, reach = int(learned.strongest(tensor)[0, 0]), round(_SHOWN * BAND.rate)
+        data = read_band(recording, event.onset - _SHOWN, event.onset + _SHOWN, channels, BAND)
+        waveform = np.nan_to_num(average_reference(data, read)[row])
+        times = (np.arange(len(waveform)) - reach) / BAND.rate
+        reasons = learned.reasons(tensor[0], row)
+        return Explanation(read[row].label, times, waveform, None, reasons, read[row].unit)
+
+    def _learned(self, model: Model | None) -> Learned:
+        if model is None:
+            raise SharpwaveError(f"{self.title} needs a model: train it on marked seizures first.")
+        return Learned.of(model, self.estimator())
 
     def _steps(
         self, recording: Recording, channels: Sequence[int], model: Model | None, least: float
     ) -> Scan:
         """A scan that gives an event at the centre of each epoch that scores at least `least`."""
-        if model is None:
-            raise SharpwaveError(f"{self.title} needs a model: train it on marked seizures first.")
-        learned, arrays = self._restored(model), model.arrays
-        read = [recording.channels[index] for index in channels]
-        gain = unit_gain(typical_level(recording, channels), arrays["level"].item())
-        used, half = learned.gain_[0] > 0, round(self.epoch / STEP) // 2
-        # A lost channel looks like background, or it would draw every epoch towards the threshold.
-        usual = learned.centre_ + arrays["usual"] / np.where(learned.gain_, learned.gain_, np.inf)
+        learned, read = self._learned(model), [recording.channels[index] for index in channels]
+        gain, half = learned.gain(recording, channels), round(self.epoch / STEP) // 2
 
         def find(chunk: Chunk) -> list[Event]:
-            tensor = epoch_features(chunk.data * gain, read, arrays["neighbours"], self.epoch)
-            enough = 2 * np.isfinite(tensor[:, 0, used]).sum(axis=1) >= max(used.sum(), 1)
-            tensor = np.where(np.isfinite(tensor), tensor, usual)
-            values = learned.decision_function(tensor)
+            tensor, enough = learned.features(chunk.data * gain, read, self.epoch)
+            values = learned.classifier.decision_function(tensor)
             rows = np.flatnonzero(enough & (values >= least))
-            moved = ((tensor[rows] - usual) * learned.gain_ * arrays["change"]).sum(axis=1)
-            strongest = np.argsort(-moved, axis=1, kind="stable")[:, :_LISTED].tolist()
+            strongest = learned.strongest(tensor[rows])[:, :_LISTED].tolist()
             return [
                 Event(chunk.start + STEP * (row + half), STEP, SEIZURE, labels, level)
                 for row, labels, level in zip(

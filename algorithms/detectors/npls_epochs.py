@@ -28,7 +28,6 @@ _PIECE = 60.0  # seconds read at once
 _MOST_PIECES = (60, 60, 60, 30)  # of each phase
 _MOST_VALUES = 4_000_000
 _MOST_FOLDS = 5
-_LOGARITHMIC = 6  # all features but the entropy are positive and heavy-tailed
 
 
 @dataclass(frozen=True)
@@ -79,11 +78,9 @@ class Epochs:
 def epoch_features(
     data: Floats, channels: Sequence[Channel], neighbours: Integers, length: float
 ) -> Floats:
-    """The feature tensor of signal in `BAND` as the classifiers see it."""
+    """The logarithms of the features of signal in `BAND`; raw, one artefact outweighs a seizure."""
     tensor = feature_tensor(average_reference(data, channels), BAND.rate, neighbours, length)
-    positive = tensor[:, :_LOGARITHMIC]
-    tensor[:, :_LOGARITHMIC] = np.log(np.where(positive > 0, positive, np.nan))
-    return tensor
+    return np.log(np.where(tensor > 0, tensor, np.nan))
 
 
 def typical_level(recording: Recording, channels: Sequence[int]) -> float:

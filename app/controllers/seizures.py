@@ -119,7 +119,7 @@ class Seizures(QObject):
         session = self._bench.session
         stored = session.value(_TREND) or {}
         if self._trend[0] != run.model and stored.get("model") == run.model:
-            self._trend = run.model, unpack(stored.get("values"))
+            self._trend = run.model, unpack(stored.get("values", ""))
         if self._trend[0] == run.model and self._trend[1] is not None:
             return self._trend[1]
         if run.complete and self._asked != run.model and (model := session.model(run)):

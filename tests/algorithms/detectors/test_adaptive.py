@@ -58,6 +58,13 @@ def test_sixteen_marks_and_no_reviewed_time_find_the_rest_at_their_peaks():
     assert usual().facts["recruits"] > 20
 
 
+def test_an_event_names_electrodes_on_the_side_of_its_focus():
+    events = detect(Adaptive(), PATIENT.recording, model=usual())
+    for mark, at in zip(MARKS, nearest(onsets(events), onsets(MARKS)), strict=True):
+        sides = {int(label[-1]) % 2 for label in events[at].channels}
+        assert mark.score < 3 or sides == {int(mark.note.startswith("left"))}
+
+
 def test_a_focus_with_two_marks_is_kept_beside_frequent_ones():
     foci = ("left temporal", "right frontal", "left occipital")
     patient = scalp_patient(2, 3.0, foci=foci, hidden_share=0)

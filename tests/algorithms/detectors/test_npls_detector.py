@@ -85,6 +85,19 @@ def test_the_trend_is_centred_on_its_epochs_and_breaks_at_a_gap():
     assert trend[round(2 * first.onset + first.duration)] > 1
 
 
+def test_a_seizure_is_explained_by_its_features_and_background_is_not():
+    first = seizures(seizure_patient())[0]
+    during, before = (
+        Npls().explain(RECORDING, range(21), model(), Event(onset, 20, SEIZURE))
+        for onset in (first.onset + 10, 2)
+    )
+    activity = [
+        next(r for r in one.reasons if r.criterion == "Activity") for one in (during, before)
+    ]
+    assert [reason.met for reason in activity] == [True, False]
+    assert during.channel in first.channels
+
+
 def test_a_brief_burst_is_only_a_candidate_and_a_dip_does_not_split_a_seizure():
     levels = {20.0: [0.99] * 8, 100.0: [0.9] * 30 + [0.4] * 4 + [0.8] * 30, 300.0: [0.4] * 40}
     steps = [

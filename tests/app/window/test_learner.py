@@ -48,7 +48,7 @@ def test_eight_scores_and_no_reviewed_time_give_a_useful_lane(taught):
     run = lane(taught)
     assert (nearest(run.events.onsets[run.shown()], IEDS[8:]) >= 0).mean() > 0.75
     assert "left out of learning" in taught.said
-    assert "Declare a minute or two reviewed" in taught.said
+    assert "Declare a minute reviewed" in taught.said
 
 
 def test_it_learns_again_every_fifth_score_and_the_selected_event_stays(taught):
