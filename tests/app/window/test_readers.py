@@ -98,6 +98,19 @@ def test_a_file_that_is_no_review_gets_a_sentence(reader, patient_file, monkeypa
     assert "not a Sharpwave review" in reader.said
 
 
+def traces(reader):
+    """A picture of the lanes, traces and overview, once the page has arrived."""
+    viewer = reader.bench.viewer
+
+    def arrived():
+        frame, pager = viewer.view.frame, viewer.pager
+        return bool(frame) and (frame.layout, frame.page.start) == (pager.layout, pager.start)
+
+    reader.qtbot.wait(10)  # for the layout to follow a change of panel
+    reader.qtbot.waitUntil(arrived, timeout=60_000)
+    return viewer.grab().toImage()
+
+
 def everything_shown(reader):
     """Every text and tooltip in every panel and in the dialogs that follow a selection."""
     seen = []
@@ -118,7 +131,7 @@ def everything_shown(reader):
                     for column in range(model.columnCount())
                     for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole)
                 )
-        seen.append(reader.bench.viewer.grab().toImage())
+        seen.append(traces(reader))
 
     reader.bench.queue.show("One")
     for order in [name for name in reader.bench.commands.actions if name.startswith("order.")]:
@@ -156,7 +169,7 @@ def test_blind_nothing_shown_depends_on_others_scores_or_on_confidence(
             events = [Event(t, confidence=c) for t, c in zip(MINE, confidences, strict=True)]
             reader.session.put_run(Run(title, title, "test", Detections.of(events)))
         reader.do("panel.readers")
-        in_the_open.append(reader.bench.viewer.grab().toImage())
+        in_the_open.append(traces(reader))
         reader.do("readers.blind")
         shown.append(everything_shown(reader))
         reader.window.close()
