@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QImage, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
 from sharpwave.widgets.caliper import Caliper
@@ -42,6 +42,7 @@ class PageView(QWidget):
         self._fresh = False
         self._cursor: QPointF | None = None
         self._measuring = False
+        self._overlaid: QImage | None = None
         self._span_from: float | None = None
         self._markers: dict[float, tuple[PageLayout, Markers]] = {}
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -54,6 +55,7 @@ class PageView(QWidget):
         if frame is None:
             self._cursor = None
         self.frame, self._message, self._fresh = frame, message, frame is not None
+        self._overlaid = None
         self.show_waiting("")
 
     def show_waiting(self, text: str) -> None:
@@ -63,7 +65,7 @@ class PageView(QWidget):
     def show_overlays(self, overlays: Overlays) -> None:
         if overlays.lanes is not self.overlays.lanes:
             self._markers.clear()
-        self.overlays = overlays
+        self.overlays, self._overlaid = overlays, None
         self.update()
 
     def markers(self, layout: PageLayout, start: float) -> Markers:
@@ -138,8 +140,16 @@ class PageView(QWidget):
 
     def _paint_frame(self, painter: QPainter, frame: Frame) -> None:
         layout, start = frame.layout, frame.page.start
-        painter.drawImage(0, 0, frame.image)
-        paint_overlays(painter, layout, start, self.overlays, self.markers(layout, start))
+        overlays, markers = self.overlays, self.markers(layout, start)
+        if overlays.patches or overlays.rows:  # too slow to draw again at each move of the cursor
+            if self._overlaid is None:
+                self._overlaid = frame.image.copy()
+                with QPainter(self._overlaid) as own:
+                    paint_overlays(own, layout, start, overlays, markers)
+            painter.drawImage(0, 0, self._overlaid)
+        else:
+            painter.drawImage(0, 0, frame.image)
+            paint_overlays(painter, layout, start, overlays, markers)
         if not layout.traces:
             text = "Every row is hidden. Choose View > Show hidden rows."
             draw_text(painter, layout.plot, text, layout.colours.muted, CENTRE)

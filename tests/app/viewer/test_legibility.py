@@ -166,6 +166,21 @@ def test_the_overview_draws_rates_trends_and_spectra_at_their_times(screen):
     assert viewer.overview.height() == bare
 
 
+def test_a_row_under_the_traces_follows_the_page_and_its_own_data(screen):
+    def drawn_height():
+        top = round(screen.frame().layout.plot.bottom())
+        column = screen.pixels()[top + 1 :, screen.point(screen.viewer.page()[0] + 2.5, "ECG").x()]
+        return column.sum(axis=1).argmin() / screen.frame().layout.row_height
+
+    ramp = np.linspace(0, 1, 121)
+    screen.viewer.set_rows("r", [Row("Score", 0, 1, ramp, 0, (0, 1))])
+    assert drawn_height() > 0.85
+    screen.viewer.go_to(58)
+    assert drawn_height() == pytest.approx(0.5, abs=0.06)
+    screen.viewer.set_rows("r", [Row("Score", 0, 1, 0 * ramp + 1, 0, (0, 1))])
+    assert drawn_height() < 0.1
+
+
 def test_a_picture_in_use_is_never_painted_over(screen):
     first, second = screen.frame(), screen.do("page.next")
     renderer = Renderer(first.layout)
