@@ -22,7 +22,7 @@ from sharpwave.algorithms.detectors.parameters import Value
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.recording import Channel
 from sharpwave.widgets.channel_picker import ChannelPicker
-from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.dialog import CheckedDialog
 from sharpwave.widgets.parameter_form import ParameterForm
 from sharpwave.widgets.text import count, plain_label, tooltip
 
@@ -37,7 +37,7 @@ class Choice:
     others: Sequence[str] = ()
 
 
-class DetectorDialog(Dialog):
+class DetectorDialog(CheckedDialog):
     others_wanted = pyqtSignal()
 
     def __init__(
@@ -58,7 +58,7 @@ class DetectorDialog(Dialog):
         self.names.addItems(each.title + "  (learns)" * each.learns for each in detectors)
         self.names.setFixedWidth(self.names.sizeHintForColumn(0) + 24)
         self.picker.setFixedWidth(190)
-        self._summary, self.problem = plain_label(), plain_label()
+        self._summary, self.carry_out = plain_label(), self.choice
         self._scroll = QScrollArea()
         self._scroll.setWidgetResizable(True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -104,14 +104,6 @@ class DetectorDialog(Dialog):
         if not self.picker.chosen():
             raise SharpwaveError("Tick at least one input channel.")
         return Choice(detector, self.picker.chosen(), self.teacher.currentData(), self._others)
-
-    def accept(self) -> None:
-        try:
-            self.choice()
-        except SharpwaveError as error:
-            self.problem.setText(str(error))
-        else:
-            super().accept()
 
     def _current(self) -> type[Detector]:
         return self._detectors[self.names.currentRow()]

@@ -1,7 +1,12 @@
 """A dialog with a body and buttons. Show it with `open()`, so that no second event loop runs."""
 
+from collections.abc import Callable
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
+
+from sharpwave.algorithms.errors import SharpwaveError
+from sharpwave.widgets.text import plain_label
 
 
 class Dialog(QDialog):
@@ -38,3 +43,20 @@ class Dialog(QDialog):
             )
             next(tabbed, self.buttons).setFocus()
         super().open()
+
+
+class CheckedDialog(Dialog):
+    """Stays open, with the sentence in `problem`, if `carry_out` raises one."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent, title, verb)
+        self.problem = plain_label()
+        self.carry_out: Callable[[], object] = lambda: None
+
+    def accept(self) -> None:
+        try:
+            self.carry_out()
+        except SharpwaveError as error:
+            self.problem.setText(str(error))
+        else:
+            super().accept()

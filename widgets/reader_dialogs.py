@@ -1,6 +1,6 @@
 """The reader's name, the merging of another review, and a mark's history."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from PyQt6.QtWidgets import (
@@ -14,30 +14,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from sharpwave.algorithms.errors import SharpwaveError
-from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.dialog import CheckedDialog, Dialog
 from sharpwave.widgets.text import plain_label
 from sharpwave.widgets.text_table import TextTable
 
 
-class _Checked(Dialog):
-    """It stays open, with the reason, if `carry_out` raises."""
-
-    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
-        super().__init__(parent, title, verb)
-        self.problem = plain_label()
-        self.carry_out: Callable[[], object] = lambda: None
-
-    def accept(self) -> None:
-        try:
-            self.carry_out()
-        except SharpwaveError as error:
-            self.problem.setText(str(error))
-        else:
-            super().accept()
-
-
-class NameDialog(_Checked):
+class NameDialog(CheckedDialog):
     def __init__(self, parent: QWidget, name: str, others: Sequence[str], has_work: bool) -> None:
         super().__init__(parent, "Who is reading?", "Read under this name")
         self.name = QComboBox()
@@ -69,7 +51,7 @@ class MergeRow:
     name: str
 
 
-class MergeDialog(_Checked):
+class MergeDialog(CheckedDialog):
     def __init__(self, parent: QWidget, file_name: str, rows: Sequence[MergeRow]) -> None:
         super().__init__(parent, "Merge another review", "Merge")
         self.rows: list[tuple[QComboBox, QLineEdit]] = []
