@@ -1,9 +1,11 @@
 """Running a detector along a recording, chunk by chunk."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import takewhile
 from math import ceil
 
 from sharpwave.algorithms.detectors.contract import Chunk, Detector, Model, Scan
@@ -84,11 +86,14 @@ def scan_spans(
     from threadpoolctl import threadpool_limits
 
     def events_in(core: Span) -> list[Event]:
-        events = scan.find(read_chunk(scan, recording, core))
+        chunk = read_chunk(scan, recording, core)
+        # Once nobody waits for them, stop at the next chance and leave the cores to the reader.
+        events = takewhile(lambda _: not over.is_set(), () if over.is_set() else scan.find(chunk))
         # The nudge keeps an event on a boundary in one core, however its time was rounded.
         kept = (event for event in events if core[0] <= event.onset + 1e-7 < core[1])
         return sorted(kept, key=lambda event: event.onset)
 
+    over = threading.Event()
     cores = _cores(scan, recording, spans, chunk_seconds)
     workers = min(os.cpu_count() or 1, _MOST_WORKERS)
     pool = ThreadPoolExecutor(workers, "detector")
@@ -104,6 +109,7 @@ def scan_spans(
                 yield pending.popleft().result()
         progress(1.0)
     finally:
+        over.set()
         pool.shutdown(wait=False, cancel_futures=True)
 
 

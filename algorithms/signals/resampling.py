@@ -13,7 +13,7 @@ DECIMATION_REACH = 5
 
 INTERPOLATION_REACH = 6
 
-_AT_ONCE = 16  # the fewest outputs that one row of a matrix product gives
+_AT_ONCE = 16  # outputs for each row of a matrix product: more would multiply mostly by zeros
 _LONGEST_CYCLE = 256
 
 
@@ -37,9 +37,10 @@ def decimate(data: Floats, step: int) -> Floats:
     out = np.zeros((len(data), data.shape[1] // step), np.float32)
     if step == 1:
         return np.subtract(data, data[:, :1], out=out)
-    positions = (DECIMATION_REACH + np.arange(_AT_ONCE)) * step
+    at_once = _AT_ONCE if step < 8 else _AT_ONCE // 2
+    positions = (DECIMATION_REACH + np.arange(at_once)) * step
     matrix = _matrix(tuple(positions.tolist()), DECIMATION_REACH, step)
-    _slide(data, matrix, _AT_ONCE * step, out[:, DECIMATION_REACH:-DECIMATION_REACH], data[:, 0])
+    _slide(data, matrix, at_once * step, out[:, DECIMATION_REACH:-DECIMATION_REACH], data[:, 0])
     return out
 
 

@@ -1,7 +1,7 @@
 """The detectors' speed and memory on the two long loads, reading and imports included.
 
 `auto` and `adaptive` run beside the Janca detector of brainmaze-eeg on the whole load. FPCM at one
-scale runs beside the plain convolution on a tenth of it, which the latter needs minutes for.
+scale runs beside the plain convolution on at most 144 minutes, since the latter is slow.
 Every measurement is a process of its own.
 """
 
@@ -52,7 +52,8 @@ def measure(name, folder, parts, scratch):
         more = [model] * (detector == "adaptive")
         long, short = probe(detector, whole, *more), probe(detector, tenth, *more)
         if detector == "fpcm":
-            against("fpcm against the plain convolution", short, probe("plain", tenth), 1 / 5)
+            ours, path = (long, whole) if LOADS[name][2] <= 144 else (short, tenth)
+            against("fpcm against the plain convolution", ours, probe("plain", path), 1 / 5)
         else:
             against(f"{detector} against Janca", long, janca, 1)
         line(f"{detector}: whole against ten tenths, s", long["wall"], 10 * short["wall"], 1.1)
