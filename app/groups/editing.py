@@ -52,6 +52,9 @@ class Editing(QObject):
         """The members picked out from the rest; with none picked out, the two unlike halves."""
         if (group := self._chosen()) is None:
             return
+        if len(group) < 2:
+            self._bench.window.tell("A group of one event cannot be split.")
+            return
         picked = self._groups.picked(group)
         by_hand = bool(picked.any() and not picked.all())
 

@@ -138,12 +138,12 @@ class Groups(QObject):
                 self.colours.setdefault(group, min(free))
             last = max(len(self.all) - 1, 0)
             self.index = self.all.index(current) if current in self.all else min(self.index, last)
-            self._follow_selection()
         self.names = _numbered([group.focus.name for group in self.all])
         self._picked = np.array(session.value(picked_key(session.reader)) or (), float)
         self._scores = {}
         if self.in_use:
             self._return_to_change(before)
+            self._follow_selection()
         self.changed.emit()
         if regrouped or self.current is not current:
             self.moved.emit()

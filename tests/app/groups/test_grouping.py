@@ -98,6 +98,15 @@ def test_merging_and_splitting_are_one_step_each(grouped):
     assert members(grouped) == before
 
 
+def test_a_selected_member_is_followed_into_its_new_group(grouped):
+    last = grouped.groups.all[-1]
+    grouped.groups.select(len(grouped.groups.all) - 1)
+    grouped.press("Return", "X", "P")
+    grouped.do("groups.split")
+    assert grouped.groups.current.onsets.tolist() == [last.onsets[0]]
+    assert "ONE event" in plate(grouped)
+
+
 def test_those_picked_out_can_be_split_off(grouped):
     first = grouped.groups.current
     click_tile(grouped, 2, keys=Qt.KeyboardModifier.ShiftModifier)
