@@ -1,23 +1,12 @@
 import pytest
 from support.commands import rows
-from support.detectors import Faulty, Metronome, register
 from support.patients import scalp_patient, seizure_patient
 from support.window import write_patient
 
 from sharpwave.algorithms.signals.events import Mark
-from sharpwave.app.cli.main import main
 from sharpwave.app.formats import write_marks, write_recording
 
 HEADER = "onset\tduration\ttrial_type\n"
-
-
-@pytest.fixture
-def sharpwave(capsys, monkeypatch, tmp_path):
-    """Runs a command in the test's folder; returns its status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    register(monkeypatch, Metronome)
-    register(monkeypatch, Faulty)
-    return lambda line: (main(line.split()), "".join(capsys.readouterr()))
 
 
 def labelled(path, table, patient):
