@@ -23,6 +23,7 @@ from sharpwave.algorithms.detectors.candidates_whitening import (
     learn_whitening,
     robust_spread,
 )
+from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, ignore
 from sharpwave.algorithms.signals.events import REJECTED
 from sharpwave.algorithms.tensors.cp_wopt import cp_wopt
@@ -55,8 +56,10 @@ def whiten_excerpts(excerpts: Excerpts) -> tuple[Floats, Whitened]:
     # A sample just after a jump in time has a stranger's past.
     past = round(0.1 * excerpts.rate)
     unbroken = abs(excerpts.times[columns] - np.roll(excerpts.times[columns], past) - 0.1) < 0.05
-    sample = excerpts.data.take(columns, axis=1)
-    taps = learn_whitening(sample, usable[columns] & unbroken, excerpts.rate)
+    sample, usable = excerpts.data.take(columns, axis=1), usable[columns] & unbroken
+    taps = learn_whitening(sample, usable, excerpts.rate) if usable.any() else np.empty(0)
+    if not taps.size:
+        raise SharpwaveError("The input channels have too little signal round the marks to learn.")
     return taps, Whitened.of(taps, excerpts.data, excerpts.rate)
 
 

@@ -127,9 +127,14 @@ def read_epochs(examples: Sequence[Example], length: float, progress: Progress) 
 def _require(phases: Integers, spans: Sequence[tuple[int, Span]], length: float) -> None:
     if not (phases == DURING).any():
         longest = max(stop - start for _, (start, stop) in spans)
+        cause = (
+            f"the longest lasts {longest:.1f} s"
+            if longest < length + 2 * STEP
+            else "the input channels are flat or broken off there"
+        )
         raise SharpwaveError(
-            f"No marked seizure holds an epoch of {length:g} s of signal; the longest lasts "
-            f"{longest:.1f} s. Mark a longer one, or shorten the epochs."
+            f"No marked seizure holds an epoch of {length:g} s: {cause}. Mark another, or "
+            "shorten the epochs."
         )
     if (phases == DURING).all():
         raise SharpwaveError(
