@@ -59,10 +59,12 @@ class _Search:
         return list(self.rows[order[size[order] >= size.max() / 2]].tolist())
 
     def field_reason(self, index: int) -> Reason:
-        count = len(self.involved(index))
         if self.found.salience[index] < _VISIBLE_FIELD:
             return Reason(ifcn.FIELD, False, "none stands out of the background")
         if self.background.family == INTRACRANIAL or len(self.rows) == 1:
+            size = abs(self.background.sharp)
+            usual = salience.quantile(size[:, self.background.live], 0.5) / 0.6745
+            count = max(int((size[:, self.found.samples[index]] > _VISIBLE_FIELD * usual).sum()), 1)
             return Reason(ifcn.FIELD, count > 1, f"on {count} channel{'s' * (count > 1)}")
         measured = f"fit {self.found.over_lone[index]:.1f}× one sensor's"
         if self.background.family == SCALP:

@@ -69,6 +69,8 @@ class Scales(QObject):
             advice = "The scale with most events is the paper's choice."
             if not counts.any():
                 advice = "Nothing meets these rules: loosen one."
+            elif counts.argmax() in (0, len(counts) - 1):
+                advice = "A peak at the end of the curve often counts background, not spikes."
             by_width = dict(zip(CURVE_WIDTHS, counts.tolist(), strict=True))
             return by_width, f"Counted in {where}, on {len(channels)} channels. {advice}"
 

@@ -148,3 +148,15 @@ def test_the_six_criteria_tell_a_discharge_from_a_pop_and_from_background():
     assert met(recording, 20) >= {"Sharp or spiky", "Slow wave", "Brain field"}
     assert "Brain field" not in met(recording, 40)
     assert np.mean([len(met(recording, time)) for time in (5, 12, 30, 50)]) <= 3
+
+
+def test_a_field_inside_the_head_is_counted_in_contacts():
+    def field(gains):
+        noise = 1e-5 * np.random.default_rng(0).normal(size=(4, 20 * RATE))
+        recording = ArrayRecording(noise, [Channel(f"A{i}", "seeg", RATE) for i in range(4)])
+        recording = plus(recording, gains, waves.Discharge("spike", 0.06, 0.4, 0.2), [10])
+        reason = Auto().explain(recording, range(4), None, Event(10)).reasons[-1]
+        return reason.met, reason.measured
+
+    assert field([0, -4e-4, 1e-4, 0]) == (True, "on 2 channels")
+    assert field([0, -4e-4, 0, 0]) == (False, "on 1 channel")
