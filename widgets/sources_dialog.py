@@ -73,7 +73,7 @@ class ZonesPage(Panel):
         astray = len(dipoles) - sum(len(zone.dipoles) for zone in zones)
         sentence = f"Dipoles fit {fitted} of {count(tried, 'event')}"
         sentence += f", taken evenly from {total:,}" * (total > tried)
-        sentence += f"; {count(astray, 'dipole')} in no zone."
+        sentence += f"; {count(astray, 'dipole')} in no zone (grey: a poor fit, or alone)."
         sentence += " Double-click a zone for its best-fitting event." * bool(zones)
         self.note.setText(f"{sentence}\n{head.description}")
         self.say(None)

@@ -17,7 +17,8 @@ MOST_EVENTS = 300
 
 _WINDOW = (-0.02, 0.03)
 _RATE = 200.0
-_SHRINKAGE = 0.1
+_LOW = 5.0  # Hz: slow waves, the discharges' own among them, would swamp a single event
+_SHRINKAGE = 1.0  # fuller whitening would cancel a focus that also drives the background
 _MOST_PATTERNS = 48
 _MOST_DIPOLES = 3
 _ABOVE_NOISE = 1.5  # times the background's largest singular value
@@ -59,7 +60,7 @@ class Localiser:
 
     def __init__(self, recording: Recording, head: Head, known: Floats) -> None:
         self.head = head
-        self._snippets = snippets = Snippets(recording, head.channels, _RATE)
+        self._snippets = snippets = Snippets(recording, head.channels, _RATE, _LOW)
         self._window = (snippets.times >= _WINDOW[0]) & (snippets.times <= _WINDOW[1])
         gains, background = snippets.gains, snippets.between(known)
         self._whitener = whitener(background[None] * gains[:, None], _SHRINKAGE) * gains

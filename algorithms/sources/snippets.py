@@ -18,7 +18,6 @@ BEFORE, AFTER = 0.25, 0.5
 """A snippet's seconds on either side of its moment."""
 
 _PADDING = 0.15
-_LOW = 1.0
 _STOP = (35.0, 48.0)  # the gain falls to nothing between these, short of either mains frequency
 _BLOCK_SAMPLES = 2_000_000
 _SAMPLES_A_READ = 100_000  # as many are read in the time that starting a read takes
@@ -41,18 +40,20 @@ def averaged_channels(channels: Sequence[Channel]) -> Mask:
 
 
 class Snippets:
-    """Moments × channels × `times`, from 1 to 40 Hz, in SI units; zero where there is no signal.
+    """Moments × channels × `times`, from `low` to 40 Hz, in SI units; zero without signal.
 
     Referential scalp channels are against their average.
     """
 
-    def __init__(self, recording: Recording, channels: Sequence[int], rate: float = 128.0) -> None:
+    def __init__(
+        self, recording: Recording, channels: Sequence[int], rate: float = 128.0, low: float = 1.0
+    ) -> None:
         if not channels:
             raise SharpwaveError("This recording has no good EEG or MEG channel.")
         self.recording, self.indices, self.rate = recording, list(channels), rate
         self.channels = [recording.channels[index] for index in channels]
         self.times = np.arange(-round(BEFORE * rate), round(AFTER * rate)) / rate
-        self.averaged = averaged_channels(self.channels)
+        self.averaged, self._low = averaged_channels(self.channels), low
         native = highest_rate(recording, channels)
         # Fast recordings are thinned first, by means of `_step` samples.
         self._step = max(int(native / (2 * rate)), 1)
@@ -192,7 +193,7 @@ class Snippets:
         """Mirroring, band-pass and resampling as one matrix, through the cosine transform."""
         seconds = self._length / self._rate
         hz = np.arange(1, min(int(2 * seconds * _STOP[1]), self._length)) / (2 * seconds)
-        gain = np.interp(hz, _STOP, (1, 0)) / np.hypot(1, (_LOW / hz) ** 2)
+        gain = np.interp(hz, _STOP, (1, 0)) / np.hypot(1, (self._low / hz) ** 2)
         given = (np.arange(self._length) + 0.5) / self._rate
         wanted = self.times + (0.5 - self._first) / self._rate
         forward, back = (np.cos(2 * np.pi * np.outer(at, hz)) for at in (given, wanted))

@@ -8,6 +8,7 @@ import numpy as np
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.sources.dipoles import Dipole
 
+_LEAST_FIT = 0.5
 _FEWEST = 3
 _NEIGHBOURHOOD = 0.02
 _LEAST_APART = 0.02
@@ -27,10 +28,11 @@ class Zone:
 def find_zones(dipoles: Sequence[Dipole]) -> list[Zone]:
     """Multi-start k-means with the best silhouette; the largest zone comes first.
 
-    A dipole with too few others within 20 mm is in no zone.
+    A dipole that explains under half of its event, or has too few others within 20 mm, is in none.
     """
     from scipy.spatial import KDTree
 
+    dipoles = [dipole for dipole in dipoles if dipole.fit >= _LEAST_FIT]
     places = np.array([dipole.position for dipole in dipoles]).reshape(-1, 3)
     company = KDTree(places).query_ball_point(places, _NEIGHBOURHOOD, return_length=True)
     fewest = max(_FEWEST, 0.02 * len(places))

@@ -24,7 +24,7 @@ def peer_errors(recording, head, peaks, sources):
         info = mne.create_info([one.label for one in recording.channels], RATE, "eeg")
         for sensor, place in zip(info["chs"], channel_positions(recording.channels), strict=True):
             sensor["loc"][:6] = [*place, 0, 0, 0]
-    raw = mne.io.RawArray(recording.data, info).filter(1, 40)
+    raw = mne.io.RawArray(recording.data, info).filter(5, 40)
     if recording.mne_info is None:
         raw.set_eeg_reference(projection=True)
     noise = mne.cov.regularize(mne.compute_raw_covariance(raw, tmax=9.5), raw.info)

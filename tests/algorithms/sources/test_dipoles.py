@@ -44,8 +44,23 @@ def test_the_moment_and_the_modelled_field_are_those_of_the_source():
     fit = Localiser(recording, head_of("eeg"), peaks).fit(peaks)
     assert fit.count == 20
     assert fit.dipoles[0].fit > 0.9
-    assert np.linalg.norm(fit.dipoles[0].moment - moment) < 0.3 * np.linalg.norm(moment)
+    hz = np.linspace(0.01, 125, 2000)
+    spectrum = np.exp(-30 * (np.pi * hz / 250) ** 2)
+    moment *= np.average(1 / np.hypot(1, (5 / hz) ** 2), weights=spectrum)  # what 5 Hz leaves
+    assert np.linalg.norm(fit.dipoles[0].moment - moment) < 0.25 * np.linalg.norm(moment)
     assert np.linalg.norm(fit.measured - fit.modelled) < 0.25 * np.linalg.norm(fit.measured)
+
+
+def test_spikes_that_ride_on_large_slow_waves_keep_their_place():
+    sources = THREE[:1].repeat(20, axis=0)
+    recording, peaks = record("eeg", sources)
+    rng, times = np.random.default_rng(0), np.arange(recording.data.shape[1]) / 250
+    places = channel_positions(recording.channels) - HEAD_CENTRE
+    slow = np.vstack([sources[:1], random_sources(rng, 12)]) - HEAD_CENTRE
+    fields = three_shells(places, slow, rng.standard_normal(slow.shape))
+    courses = np.sin(2 * np.pi * rng.uniform(1, 3, (len(slow), 1)) * times)
+    recording.data += 3 * recording.data.std() / fields.std() * (fields.T @ courses)
+    assert np.median(errors_mm(Localiser(recording, head_of("eeg"), peaks), peaks, sources)) < 20
 
 
 def test_rap_music_agrees_with_a_plain_scan_and_stops_at_a_field_that_no_dipole_has():
@@ -74,6 +89,7 @@ def test_one_cloud_is_one_zone_and_strays_are_in_none():
     zones = find_zones([Dipole(0, place, np.ones(3), 1, 1) for place in places])
     assert [len(zone.dipoles) for zone in zones] == [40]
     assert find_zones([]) == []
+    assert find_zones([Dipole(0, place, np.ones(3), 0.7, 0.4) for place in places]) == []
 
 
 def test_regions():
