@@ -102,8 +102,11 @@ def test_training_and_testing_on_different_recordings(sharpwave, tmp_path):
     assert "as many test" in sharpwave(f"evaluate a.edf --test b.edf c.edf {quick} paired")[1]
     assert "both trained and tested" in sharpwave(f"evaluate . --test a.edf {quick} split")[1]
     sharpwave("train a.edf --marks a_truth.tsv --detector cfa -o m.model")
-    assert sharpwave("evaluate b.edf --model m.model -o out")[0] == 0
-    assert int(counts(tmp_path)[2]) >= 5
+    sharpwave("detect b.edf --model m.model --all -o found.tsv")
+    assert sharpwave("evaluate b.edf --model m.model --events found.tsv -o out")[0] == 0
+    run, table = (list(row.values())[2:] for row in rows(tmp_path / "out/evaluation_summary.tsv"))
+    assert run == table
+    assert float(run[-1]) > 0
 
 
 def test_leaving_one_seizure_out(sharpwave, tmp_path):
