@@ -44,6 +44,8 @@ def own_evidence(found: Transients, background: Background) -> Floats:
         own *= _doubt(found.frequency, 20, 28, 0.3)  # muscle
     if background.family == SCALP:
         own *= found.focus / 0.9 * (0.65 + 0.35 * found.negative)
+        vertex_wave = _ramp(found.elevation, 0.75, 0.9) * _ramp(found.frequency, 15, 12)
+        own *= 1 - 0.6 * vertex_wave * _coverage(background)
     own *= _doubt(found.rebound, 0.5, 0.2, 0.5)  # a step
     return np.asarray(own * plausible_field(found, background))
 
@@ -52,13 +54,19 @@ def plausible_field(found: Transients, background: Background) -> Floats:
     """1 for a field that neither one sensor nor the eyes explain, falling towards 0."""
     # Among few electrodes, or inside the head, a true field may also reach only one, and the eyes
     # cannot be told apart. There it takes the artefact's time course as well to raise a doubt.
-    coverage = _ramp(np.array(len(background.sharp)), 3, 16) * (background.family != INTRACRANIAL)
+    coverage = _coverage(background)
     step, slow = _ramp(found.rebound, 0.6, 0.35), _ramp(found.sharpness, 0.55, 0.35)
     lone = _ramp(found.over_lone, 1.15, 0.95)
     eyes = _ramp(found.over_eyes, 1.3, 1.0)
     ocular = np.maximum(step, slow)
     doubts = [0.75 * coverage * lone, 0.7 * step * lone, 0.7 * coverage * eyes, 0.6 * ocular * eyes]
     return np.asarray(np.prod(1 - np.array(doubts), axis=0))
+
+
+def _coverage(background: Background) -> float:
+    """1 where enough sensors surround the head to tell one field from another."""
+    sensors = len(background.sharp) * (background.family != INTRACRANIAL)
+    return float(_ramp(np.array(sensors), 3, 16))
 
 
 def _doubt(values: Floats, none: float, full: float, factor: float) -> Floats:

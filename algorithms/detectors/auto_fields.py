@@ -42,18 +42,20 @@ class Fields:
     """Channels × fields. The first `coarse` of `brain` are enough to notice any source.
 
     On the scalp a brain field is that of a surface-positive source. `lone` has one field for each
-    electrode; `eyes` may have none.
+    electrode; `eyes` may have none. `elevation` is 1 for a scalp source under the vertex, and 0
+    at the level of the ears.
     """
 
     brain: Floats
     coarse: int
     lone: Floats
     eyes: Floats
+    elevation: Floats | None = None
 
     def through(self, mixing: Floats) -> "Fields":
         """As they appear in the signals that `mixing` makes of the channels."""
         brain, lone, eyes = (mixing @ part for part in (self.brain, self.lone, self.eyes))
-        return Fields(brain, self.coarse, lone, eyes)
+        return replace(self, brain=brain, lone=lone, eyes=eyes)
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ def _scalp_fields(channels: tuple[Channel, ...]) -> Fields:
     eyes = [_potentials(electrodes, _EYES, gaze).sum(axis=1) for gaze in _GAZES]
     lone = np.eye(len(places), dtype=np.float32)
     on_scalp = Fields(np.hstack(brain, dtype="f4"), coarse, lone, np.array(eyes, "f4").T)
-    return on_scalp.through(montage)
+    return replace(on_scalp, elevation=np.vstack([up, few, *[up] * 5])[:, 2]).through(montage)
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class Transients:
     focus: Floats  # and of its field with the source's
     over_lone: Floats  # how much better that source fits than a single sensor,
     over_eyes: Floats  # and than the eyes
+    elevation: Floats  # of that source: 1 under the vertex
     frequency: Floats  # the mean frequency of its slope, in Hz
     rebound: Floats  # the gentler of its two slopes against the steeper
     sharpness: Floats  # the share of its height that is fast
@@ -122,6 +123,7 @@ def find_transients(background: Background, also: int | None = None) -> Transien
         focus=size / np.maximum(by_any, size),
         over_lone=size / by_lone,
         over_eyes=size / by_eyes,
+        elevation=np.zeros(len(samples)) if fields.elevation is None else fields.elevation[sources],
         frequency=_mean_frequency(course),
         rebound=np.minimum(up / down, down / up),
         sharpness=swing / np.maximum(np.ptp(course, axis=1), 1e-6),

@@ -160,3 +160,17 @@ def test_a_field_inside_the_head_is_counted_in_contacts():
 
     assert field([0, -4e-4, 1e-4, 0]) == (True, "on 2 channels")
     assert field([0, -4e-4, 0, 0]) == (False, "on 1 channel")
+
+
+def test_a_blunt_wave_is_doubted_at_the_vertex_and_a_spike_is_not():
+    def confidence(electrode, wave):
+        onsets = np.arange(5.0, 58, 9)
+        field = -8e-5 * field_at(healthy(), electrode, 0.08)
+        events = detect(Auto(), plus(healthy(), field, wave, onsets))
+        return np.median([e.confidence for e in events if abs(onsets - e.onset).min() <= 0.1])
+
+    def blunt(times):
+        return waves.bump(times, 0.045, 0.05, 1.7) - 0.35 * waves.bump(times - 0.13, 0.05, 0.08)
+
+    assert confidence("Cz", blunt) < THRESHOLD < confidence("T8", blunt)
+    assert confidence("Cz", waves.Discharge("spike", 0.06, 0.4, 0.2)) > 0.8
