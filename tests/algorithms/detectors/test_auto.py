@@ -172,5 +172,5 @@ def test_a_blunt_wave_is_doubted_at_the_vertex_and_a_spike_is_not():
     def blunt(times):
         return waves.bump(times, 0.045, 0.05, 1.7) - 0.35 * waves.bump(times - 0.13, 0.05, 0.08)
 
-    assert confidence("Cz", blunt) < THRESHOLD < confidence("T8", blunt)
+    assert confidence("Cz", blunt) < confidence("T8", blunt) - 0.25
     assert confidence("Cz", waves.Discharge("spike", 0.06, 0.4, 0.2)) > 0.8
