@@ -15,6 +15,7 @@ from sharpwave.algorithms.detectors.candidates import (
     peaks,
     ratio,
 )
+from sharpwave.algorithms.detectors.candidates_excerpts import Excerpts
 from sharpwave.algorithms.detectors.candidates_learning import (
     align,
     averages,
@@ -23,7 +24,6 @@ from sharpwave.algorithms.detectors.candidates_learning import (
     whiten_excerpts,
     widen,
 )
-from sharpwave.algorithms.detectors.candidates_marks import Excerpts
 from sharpwave.algorithms.detectors.candidates_whitening import robust_spread
 from sharpwave.algorithms.detectors.salience import average_reference
 from sharpwave.algorithms.signals.bands import Band

@@ -8,8 +8,8 @@ from sharpwave.algorithms.arrays import Array, Floats
 from sharpwave.algorithms.detectors.adaptive_lesson import BAND, ENOUGH, Lesson, Pupil, as_read
 from sharpwave.algorithms.detectors.adaptive_trials import FOLDS, Trials, deal, try_out
 from sharpwave.algorithms.detectors.candidates import AFTER, BEFORE
+from sharpwave.algorithms.detectors.candidates_excerpts import Excerpts, read_excerpts
 from sharpwave.algorithms.detectors.candidates_learning import averages
-from sharpwave.algorithms.detectors.candidates_marks import Excerpts, read_excerpts
 from sharpwave.algorithms.detectors.candidates_threads import side_by_side
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.progress import Progress, part

@@ -17,7 +17,7 @@ from sharpwave.algorithms.detectors.candidates import (
     ratio,
     sample_blocks,
 )
-from sharpwave.algorithms.detectors.candidates_marks import Excerpts
+from sharpwave.algorithms.detectors.candidates_excerpts import Excerpts
 from sharpwave.algorithms.detectors.candidates_whitening import (
     BLOCK,
     learn_whitening,

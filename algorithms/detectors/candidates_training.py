@@ -7,8 +7,8 @@ import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers
 from sharpwave.algorithms.detectors.candidates import MatchedFilters, Response, Whitened, cut, peaks
+from sharpwave.algorithms.detectors.candidates_excerpts import Excerpts, read_excerpts
 from sharpwave.algorithms.detectors.candidates_learning import align, learn_filters, whiten_excerpts
-from sharpwave.algorithms.detectors.candidates_marks import Excerpts, read_excerpts
 from sharpwave.algorithms.detectors.contract import Example
 from sharpwave.algorithms.detectors.parameters import Parameter
 from sharpwave.algorithms.progress import Progress, ignore, part

@@ -43,6 +43,11 @@ def comment_key(reader: str) -> str:
     return f"comment/{reader}"
 
 
+def lesson_key(reader: str) -> str:
+    """The review's key for the lane that goes on learning from the reader's scores."""
+    return f"lesson/{reader}"
+
+
 def rename(review: Review, old: str, new: str) -> Change:
     """Give a name that has no work yet all of a reader's marks, and every value kept by reader."""
     from sharpwave.app.review.groups import groups_key, picked_key
@@ -50,7 +55,7 @@ def rename(review: Review, old: str, new: str) -> Change:
     if new in review.readers():
         raise SharpwaveError(f"{new} has marks here already, so yours cannot be moved to them.")
     values: dict[str, tuple[object, object]] = {}
-    for key in (reviewed_key, comment_key, groups_key, picked_key):
+    for key in (lesson_key, reviewed_key, comment_key, groups_key, picked_key):
         if (value := review.values.get(key(old))) is not None:
             values |= {key(old): (value, None), key(new): (review.values.get(key(new)), value)}
     marks = list(review.marks_of(old))

@@ -11,7 +11,7 @@ from sharpwave.algorithms.progress import Progress
 from sharpwave.algorithms.signals.events import IED
 from sharpwave.app.examples import example_from_review, open_corrected
 from sharpwave.app.log import sentence_for
-from sharpwave.app.review.readers import example_of
+from sharpwave.app.review.readers import example_of, lesson_key
 from sharpwave.app.review.runs import Run
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.detector_dialog import Choice
@@ -55,12 +55,14 @@ class Learner(QObject):
     def learn(self, choice: Choice) -> None:
         """Train, then run the model over the recording as a new lane."""
         bench, detector = self._bench, choice.detector
-        title, key = f"{detector.title} is learning", self._lesson_key()
+        title, reader = f"{detector.title} is learning", bench.session.reader
 
         def ran(run: Run) -> None:
-            if detector.name == _KEEPS_LEARNING:
-                teachers = {"readers": list(choice.readers), "others": list(choice.others)}
-                bench.session.remember(key, {"run": run.id, **teachers})
+            if detector.name == _KEEPS_LEARNING and reader in choice.readers:
+                # The reader's own name is left out, since it can change.
+                colleagues = [name for name in choice.readers if name != reader]
+                lesson = {"run": run.id, "colleagues": colleagues, "others": list(choice.others)}
+                bench.session.remember(lesson_key(reader), lesson)
 
         def learned(model: Model) -> None:
             bench.runner.start(detector, model=model, done=ran)
@@ -92,12 +94,10 @@ class Learner(QObject):
         others = [Path(path) for path in choice.others if Path(path) != session.path]
         return lambda progress: choice.detector.fit([own, *map(other, others)], progress)
 
-    def _lesson_key(self) -> str:
-        return f"lesson/{self._bench.session.reader}"
-
     def _lane(self) -> Run | None:
         session = self._bench.session
-        return session.runs.get((session.value(self._lesson_key()) or {}).get("run", ""))
+        lesson = session.value(lesson_key(session.reader)) or {}
+        return session.runs.get(lesson.get("run", ""))
 
     def _teaching(self) -> tuple[str, dict[float, int | None], float]:
         """The reader, their verdicts and the seconds they have reviewed."""
@@ -125,12 +125,10 @@ class Learner(QObject):
         bench, session, run = self._bench, self._bench.session, self._lane()
         if not self._keep or run is None:
             return
-        lesson = session.value(self._lesson_key())
+        lesson = session.value(lesson_key(session.reader))
         channels = [index for index in run.inputs if not session.recording.channels[index].bad]
         busy = any(job.key in (_KEY, run.id) for job in bench.jobs.running)
-        if busy or not channels or session.reader not in lesson["readers"]:
-            return
-        if self._news() < SCORES_BETWEEN_LESSONS:
+        if busy or not channels or self._news() < SCORES_BETWEEN_LESSONS:
             return
         detector = detector_class(run.detector)(**run.settings)
 
@@ -144,5 +142,6 @@ class Learner(QObject):
             bench.window.tell(f"{run.title} stays as it was. {sentence_for(error, title)}")
 
         title = "Learning from new scores"
-        training = self._training(Choice(detector, channels, lesson["readers"], lesson["others"]))
+        readers = list(dict.fromkeys([session.reader, *lesson["colleagues"]]))
+        training = self._training(Choice(detector, channels, readers, lesson["others"]))
         bench.jobs.start(title, training, learned, failed=leave, key=_KEY)

@@ -5,6 +5,7 @@ import pytest
 from support.patients import scalp_patient
 
 from sharpwave.algorithms.signals.events import Mark, nearest
+from sharpwave.app.review.readers import rename
 
 # Every other one first, so that the first few come from both foci.
 IEDS = np.array([mark.onset for at in (0, 1) for mark in scalp_patient().scalp_ieds[at::2]])
@@ -92,6 +93,16 @@ def test_the_lane_goes_on_learning_after_reopening(taught, patient_file):
     taught.do("learn.keep")
     taught.do("file.close")
     taught.open(patient_file)
+    score(taught, IEDS[8:13])
+    settle(taught)
+    assert sum(taught.session.model(lane(taught)).facts["counts"]) == 13
+
+
+def test_the_lane_follows_a_change_of_name(taught):
+    taught.do("learn.keep")
+    taught.session.apply(rename(taught.session.review, taught.session.reader, "B"))
+    taught.session.set_reader("B", False)
+    settle(taught)
     score(taught, IEDS[8:13])
     settle(taught)
     assert sum(taught.session.model(lane(taught)).facts["counts"]) == 13
