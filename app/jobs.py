@@ -22,6 +22,8 @@ class Job:
         self._jobs = jobs
 
     def __call__(self, share: float) -> None:
+        if not self.quiet:
+            self._jobs.give_way()
         if self.cancelled:
             raise Cancelled
         self.share = share
@@ -41,6 +43,7 @@ class Jobs(QObject):
         self.running: list[Job] = []
         self._if_stopped: dict[Job, Callable[[], object]] = {}
         self._threads = Threads()
+        self.give_way: Callable[[], object] = lambda: None  # holds long work while a page is due
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
     def start(

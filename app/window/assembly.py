@@ -42,6 +42,7 @@ def build_window() -> Workbench:
     viewer = Viewer(window.commands, settings)
     window.set_traces(viewer, viewer.toolbar)
     jobs = Jobs(window)
+    jobs.give_way = viewer.pager.give_way
     queue = Queue(session)
     runner = Runner(window, session, queue, jobs)
     bench = Workbench(window, window.commands, session, queue, viewer, jobs, runner, settings)
