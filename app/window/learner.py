@@ -66,17 +66,20 @@ class Learner(QObject):
 
         def learned(model: Model) -> None:
             bench.runner.start(detector, model=model, done=ran)
-            summary = model.facts.get("summary", f"{detector.title} has learned.")
-            show = ("Show what it learned", bench.commands["model.show"].trigger)
-            if bench.session.blind:
-                bench.window.inform(f"{detector.title} has learned.", topic=_KEY)
-            else:
-                bench.window.inform(summary, show, topic=_KEY)
+            self._announce(detector.title, model)
 
         def refuse(error: Exception) -> None:
             bench.window.warn(sentence_for(error, title), topic=_KEY)
 
         bench.jobs.start(title, self._training(choice), learned, failed=refuse, key=_KEY)
+
+    def _announce(self, title: str, model: Model) -> None:
+        bench, plain = self._bench, f"{title} has learned."
+        if bench.session.blind:
+            bench.window.inform(plain, topic=_KEY)
+        else:
+            show = ("Show what it learned", bench.commands["model.show"].trigger)
+            bench.window.inform(model.facts.get("summary", plain), show, topic=_KEY)
 
     def _training(self, choice: Choice) -> Callable[[Progress], Model]:
         session = self._bench.session
@@ -135,7 +138,10 @@ class Learner(QObject):
         def learned(model: Model) -> None:
             if current := session.runs.get(run.id):
                 bench.runner.renew(current, detector, model)
-                if not session.blind:
+                # A banner that was dismissed stays away, or the traces would jump.
+                if any(notice.topic == _KEY for notice in bench.window.banner.notices):
+                    self._announce(run.title, model)
+                elif not session.blind:
                     bench.window.tell(f"{run.title} learned again. {model.facts['summary']}")
 
         def leave(error: Exception) -> None:

@@ -63,6 +63,7 @@ def test_it_learns_again_every_fifth_score_and_the_selected_event_stays(taught):
     settle(taught)
     assert lane(taught).id == first.id
     assert sum(taught.session.model(lane(taught)).facts["counts"]) == 13
+    assert "of 13 IEDs" in taught.said
     assert (taught.session.selection.event, taught.bench.viewer.page()) == (selected, page)
     taught.press("4")
     assert taught.session.marks.verdict(selected).score == 4
