@@ -2,31 +2,42 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from operator import attrgetter
+from operator import itemgetter
 
 import numpy as np
 
 from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.signals.events import IED, Event, Mark, nearest
+from sharpwave.app.review.rows import Row, mark_row, row_channels, row_mark
+
+_ONSET, _DURATION, _KIND, _CHANNELS, _SCORE = map(itemgetter, range(5))
 
 
 class Marks:
-    """Never changed once made, so a worker thread may hold it."""
+    """Never changed once made, so a worker thread may hold it.
 
-    def __init__(self, marks: Iterable[Mark] = ()) -> None:
-        self._marks = sorted(marks, key=attrgetter("onset"))
-        self.onsets = np.array([mark.onset for mark in self._marks], float)
-        self.durations = np.array([mark.duration for mark in self._marks], float)
-        self.kinds = [mark.kind for mark in self._marks]
+    It keeps the file's rows and makes a `Mark` when asked, so that 100,000 open at once.
+    """
+
+    def __init__(self, marks: Iterable[Mark] = (), rows: Iterable[Row] = ()) -> None:
+        self._rows = sorted([*rows, *map(mark_row, marks)], key=_ONSET)
+        self.onsets = np.fromiter(map(_ONSET, self._rows), float, len(self))
+        self.durations = np.fromiter(map(_DURATION, self._rows), float, len(self))
+        self.kinds: list[str] = list(map(_KIND, self._rows))
+
+    def after(self, removed: Iterable[Mark], added: Iterable[Mark]) -> "Marks":
+        gone = set(map(mark_row, removed))
+        times = set(map(_ONSET, gone))
+        return Marks(added, (row for row in self._rows if row[0] not in times or row not in gone))
 
     def __len__(self) -> int:
-        return len(self._marks)
+        return len(self._rows)
 
     def __getitem__(self, index: int) -> Mark:
-        return self._marks[index]
+        return row_mark(self._rows[index])
 
     def __iter__(self) -> Iterator[Mark]:
-        return iter(self._marks)
+        return map(row_mark, self._rows)
 
     def __contains__(self, mark: Mark) -> bool:
         return bool(self.indices_of(mark))
@@ -34,16 +45,16 @@ class Marks:
     def indices_of(self, mark: Mark) -> list[int]:
         first = int(self.onsets.searchsorted(mark.onset))
         last = int(self.onsets.searchsorted(mark.onset, "right"))
-        return [index for index in range(first, last) if self._marks[index] == mark]
+        return [index for index in range(first, last) if self[index] == mark]
 
     @cached_property
     def channels(self) -> list[tuple[str, ...]]:
-        return [mark.channels for mark in self._marks]
+        return list(map(row_channels, map(_CHANNELS, self._rows)))
 
     @cached_property
     def scores(self) -> Integers:
         """Each mark's score, with -1 for none."""
-        return np.array([-1 if mark.score is None else mark.score for mark in self._marks], int)
+        return np.array([-1 if score is None else score for score in map(_SCORE, self._rows)], int)
 
     @cached_property
     def is_ied(self) -> Mask:
@@ -80,7 +91,7 @@ class Marks:
         return [
             event
             if isinstance(event, Mark) and event in self
-            else self._marks[index]
+            else self[index]
             if index >= 0
             else None
             for event, index in zip(events, found.tolist(), strict=True)

@@ -4,6 +4,8 @@ import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
 
@@ -131,11 +133,9 @@ class Review:
             values = {key: after for key, (_, after) in change.values.items()} | dict(place or {})
             self._write_values(values)
         self._keep_values(values)
-        removed = set(change.removed)
-        times = {mark.onset for mark in removed}
         for name in {mark.reader for mark in (*change.removed, *change.added)}:
-            kept = [m for m in self.marks_of(name) if m.onset not in times or m not in removed]
-            self._marks[name] = Marks(kept + [mark for mark in change.added if mark.reader == name])
+            added = [mark for mark in change.added if mark.reader == name]
+            self._marks[name] = self.marks_of(name).after(change.removed, added)
 
     def remember(self, values: Mapping[str, Any]) -> None:
         """Store values that are no part of the history, such as the reader's place."""
@@ -204,11 +204,13 @@ class Review:
         revision = execute("SELECT coalesce(max(revision), 0) FROM history").fetchone()[0]
         if revision == self.revision:
             return False
-        by_reader: dict[str, list[Mark]] = {}
         try:
-            for mark in map(rows.row_mark, execute(f"SELECT {rows.MARK_COLUMNS} FROM marks")):
-                by_reader.setdefault(mark.reader, []).append(mark)
-            marks = {reader: Marks(own) for reader, own in by_reader.items()}
+            stored = execute(f"SELECT {rows.MARK_COLUMNS} FROM marks").fetchall()
+            for channels in set(map(itemgetter(3), stored)):
+                rows.row_channels(channels)  # damage must show now, not when the mark is drawn
+            reader = itemgetter(5)
+            by_reader = groupby(sorted(stored, key=reader), reader)
+            marks = {name: Marks(rows=own) for name, own in by_reader}
             values = {key: json.loads(text) for key, text in execute("SELECT * FROM facts")}
             query = (
                 "SELECT id, description, events, labels FROM runs "

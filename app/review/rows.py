@@ -16,23 +16,31 @@ MARK_COLUMNS = "onset, duration, kind, channels, score, reader, note, term, by_g
 _EVENT = np.dtype([("onset", "<f8"), ("duration", "<f8"), ("confidence", "<f8"), ("label", "<u4")])
 
 
-def mark_row(mark: Mark) -> tuple[Any, ...]:
+Row = tuple[Any, ...]
+
+
+def mark_row(mark: Mark) -> Row:
     return (
-        *(float(mark.onset), float(mark.duration), mark.kind, json.dumps(mark.channels)),
+        *(float(mark.onset), float(mark.duration), mark.kind, _text(tuple(mark.channels))),
         *(None if mark.score is None else int(mark.score), mark.reader),
         *(mark.note, mark.term, int(mark.by_group)),
     )
 
 
 @lru_cache(maxsize=4096)
-def _channels(text: str) -> tuple[str, ...]:
+def _text(channels: tuple[str, ...]) -> str:
+    return json.dumps(channels)
+
+
+@lru_cache(maxsize=4096)
+def row_channels(text: str) -> tuple[str, ...]:
     return tuple(json.loads(text))
 
 
-def row_mark(row: tuple[Any, ...]) -> Mark:
+def row_mark(row: Row) -> Mark:
     onset, duration, kind, channels, score, reader, note, term, by_group = row
     return Mark(
-        onset, duration, kind, _channels(channels), score, reader, note, term, bool(by_group)
+        onset, duration, kind, row_channels(channels), score, reader, note, term, bool(by_group)
     )
 
 

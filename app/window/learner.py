@@ -8,9 +8,9 @@ from PyQt6.QtCore import QObject, QTimer
 from sharpwave.algorithms.detectors import Example, Model, detector_class
 from sharpwave.algorithms.detectors.inputs import default_channels, match_channels
 from sharpwave.algorithms.progress import Progress
-from sharpwave.algorithms.signals.events import IED
 from sharpwave.app.examples import example_from_review, open_corrected
 from sharpwave.app.log import sentence_for
+from sharpwave.app.review.marks import Marks
 from sharpwave.app.review.readers import example_of, lesson_key
 from sharpwave.app.review.runs import Run
 from sharpwave.app.window.workbench import Workbench
@@ -29,7 +29,7 @@ class Learner(QObject):
         super().__init__(bench.window)
         self._bench = bench
         self._keep = False
-        self._taught: tuple[str, dict[float, int | None], float] = ("", {}, 0.0)
+        self._taught = "", Marks(), 0.0
         # Deferred, so that the score is shown first and a finished job has delivered its result.
         self._check = QTimer(self)
         self._check.setSingleShot(True)
@@ -102,11 +102,10 @@ class Learner(QObject):
         lesson = session.value(lesson_key(session.reader)) or {}
         return session.runs.get(lesson.get("run", ""))
 
-    def _teaching(self) -> tuple[str, dict[float, int | None], float]:
-        """The reader, their verdicts and the seconds they have reviewed."""
+    def _teaching(self) -> tuple[str, Marks, float]:
+        """The reader, their marks and the seconds they have reviewed."""
         session = self._bench.session
-        verdicts = {mark.onset: mark.score for mark in session.marks if mark.kind == IED}
-        return session.reader, verdicts, sum(stop - start for start, stop in session.reviewed)
+        return session.reader, session.marks, sum(stop - start for start, stop in session.reviewed)
 
     def _note_taught(self) -> None:
         self._taught = self._teaching()
@@ -117,7 +116,7 @@ class Learner(QObject):
         if reader != teacher:
             self._note_taught()
             return 0
-        changed = {onset for onset, _ in now.items() ^ then.items()}
+        changed = {onset for onset, _ in _verdicts(now) ^ _verdicts(then)}
         return len(changed) + abs(seconds - before) / _SECONDS_A_SCORE
 
     def _check_soon(self) -> None:
@@ -151,3 +150,8 @@ class Learner(QObject):
         readers = list(dict.fromkeys([session.reader, *lesson["colleagues"]]))
         training = self._training(Choice(detector, channels, readers, lesson["others"]))
         bench.jobs.start(title, training, learned, failed=leave, key=_KEY)
+
+
+def _verdicts(marks: Marks) -> set[tuple[float, int]]:
+    ieds = marks.is_ied
+    return set(zip(marks.onsets[ieds].tolist(), marks.scores[ieds].tolist(), strict=True))

@@ -4,24 +4,14 @@ import shutil
 import numpy as np
 import pytest
 from support.commands import in_new_process, rows
-from support.detectors import Faulty, Metronome, register
+from support.detectors import Metronome
 from support.patients import scalp_patient
 from support.window import write_patient
 
 from sharpwave.algorithms.detectors import Parameter
 from sharpwave.algorithms.signals.events import nearest
-from sharpwave.app.cli.main import main
 from sharpwave.app.formats import load_model, write_marks
 from sharpwave.app.review.location import require_review
-
-
-@pytest.fixture
-def sharpwave(capsys, monkeypatch, tmp_path):
-    """Runs a command in the test's folder; returns its status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    register(monkeypatch, Metronome)
-    register(monkeypatch, Faulty)
-    return lambda line: (main(line.split()), "".join(capsys.readouterr()))
 
 
 @pytest.fixture
