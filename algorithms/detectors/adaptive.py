@@ -166,7 +166,7 @@ class _Learned:
                 ),
                 waves,
                 array("members", len(waves)).astype(int),
-                array("contrast", size + 1),
+                array("contrast", 2, size),
                 array("evidence", len(evidence.EXPECTED), dtype=float),
                 _involved(filters, waves, model.channels) * len(WIDTHS),
             )

@@ -143,21 +143,19 @@ def portrait_size(outputs: int, rate: float) -> int:
 
 
 def fit_contrast(seen: Floats, is_ied: Mask, trust: Floats) -> Floats:
-    """Ridge regression of the verdicts on their portraits: the direction that tells them apart.
-
-    It has an offset at its end, and is zero if nothing is known to be false.
-    """
-    false = int((~is_ied).sum())
-    if not false:
-        return np.zeros(seen.shape[1] + 1, np.float32)
+    """Ridge regression of the verdicts on their portraits, and the false detections' part in it."""
     kernel = seen @ seen.T + np.diag(_RIDGE / np.maximum(trust, 0.1) ** 2)
-    direction = np.linalg.solve(kernel, 2.0 * is_ied - 1) @ seen
-    return np.append(direction, -_BENEFIT * false / (false + 1)).astype(np.float32)
+    shares = np.linalg.solve(kernel, 2.0 * is_ied - 1)
+    return np.asarray([shares, shares * ~is_ied] @ seen, np.float32)
 
 
 def unlikeness(seen: Floats, contrast: Floats) -> Floats:
-    """Zero, less by how far a portrait lies on the side of the false detections."""
-    return np.asarray(np.minimum(seen @ contrast[:-1] + contrast[-1], 0))
+    """Zero, less by how far a portrait lies on the side of the false detections.
+
+    Only its likeness to them counts against it, or an IED of a rare type would suffer too.
+    """
+    side, false = contrast @ seen.T
+    return np.asarray(np.minimum(np.maximum(side - _BENEFIT, false), 0))
 
 
 def _margins(values: Floats) -> Floats:

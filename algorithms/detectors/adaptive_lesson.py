@@ -104,19 +104,17 @@ class Pupil:
     def respond(self) -> Response:
         return self.filters.respond(self.lesson.whitened)
 
-    def measure(self, response: Response, samples: Integers) -> tuple[Floats, Floats]:
-        """The evidence and the portraits of these moments."""
+    def measure(self, response: Response, samples: Integers) -> Floats:
         data, whitened = self.lesson.excerpts.data, self.lesson.whitened
-        values = evidence.measure(self.filters, self.types, data, whitened, response, samples)
-        return values, evidence.portraits(whitened, samples)
+        return evidence.measure(self.filters, self.types, data, whitened, response, samples)
 
     def recruits(self, weights: Floats, contrast: Floats) -> Integers:
         """The clear matches in time that nobody has judged, evenly thinned."""
         response = self.respond()
         found = peaks(response, self.lesson.whitened)
         found = found[self.lesson.excerpts.unjudged[found]]
-        values, portraits = self.measure(response, found)
-        values = np.column_stack([values, evidence.unlikeness(portraits, contrast)])
+        last = evidence.unlikeness(evidence.portraits(self.lesson.whitened, found), contrast)
+        values = np.column_stack([self.measure(response, found), last])
         # Faint marks lower the threshold, and must not let in noise to learn from.
         odds = np.minimum(*(evidence.log_odds(values, one) for one in (weights, evidence.EXPECTED)))
         found = found[odds >= _RECRUIT_ODDS]

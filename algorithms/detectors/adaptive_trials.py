@@ -16,6 +16,7 @@ from sharpwave.algorithms.signals.events import REJECTED, SAME_DISCHARGE, neares
 FOLDS = 4
 
 _MOST_KNOWN = 150  # IEDs, and as many false detections, in the contrast
+_LOOK_ALIKE = -1.0  # log odds from which an unmarked candidate is more than noise
 _CLEAR = 3  # the lowest score of a clear IED
 _LEAST_REVIEWED = 0.5  # minutes from which a rate of false detections is worth giving
 
@@ -35,8 +36,11 @@ def try_out(pupil: Pupil, own: Mask) -> tuple[Array, ...]:
     unmarked = unmarked[own[nearest(marked, unmarked.astype(float), np.inf)]]
     samples = np.concatenate([snap(response, lesson.ieds[own], BAND.rate), rejected, unmarked])
     negatives = (0, len(rejected) + len(unmarked))
+    # Filters that lack a rare type snap its marks to any phase, so portraits stay as lined up.
+    lined_up = np.concatenate([lesson.ieds[own], rejected, unmarked])
     return (
-        *pupil.measure(response, samples),
+        pupil.measure(response, samples),
+        evidence.portraits(lesson.whitened, lined_up),
         np.pad(lesson.scores[own], negatives, constant_values=REJECTED),
         np.pad(lesson.weights[own], negatives, constant_values=1),
         np.arange(len(samples)) >= len(samples) - len(unmarked),
@@ -75,6 +79,9 @@ class Trials:
         ieds, false = (np.flatnonzero(among & (self.is_ied == kind)) for kind in (True, False))
         ieds = ieds[np.lexsort((-self.values[ieds, 0], -self.trust[ieds]))[:_MOST_KNOWN]]
         likeness = evidence.log_odds(np.pad(self.values[false, :-1], ((0, 0), (0, 1))))
+        # Peaks of noise resemble a filter because it chose them, and would outvote a rare type.
+        telling = ~self.unmarked[false] | (likeness > _LOOK_ALIKE)
+        false, likeness = false[telling], likeness[telling]
         false = false[np.argsort(-likeness, kind="stable")[:_MOST_KNOWN]]
         rows = np.append(ieds, false)
         return evidence.fit_contrast(self.portraits[rows], self.is_ied[rows], self.trust[rows])

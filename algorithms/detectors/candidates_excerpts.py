@@ -34,7 +34,7 @@ from sharpwave.algorithms.signals.events import (
 )
 from sharpwave.algorithms.signals.recording import Span, highest_rate
 
-_MARKED = 0.2  # seconds round a mark in which nothing is a negative, for marks are imprecise
+_MARKED = 0.4  # seconds round a mark that belong to it: its slow wave, and the reader's error
 _MOST_REVIEWED = 600.0  # seconds
 _CHEAP = 20_000  # samples a second, over all channels, up to which all those seconds are read
 _LONGEST_READ = 30  # blocks
@@ -92,8 +92,8 @@ def read_excerpts(
     return excerpts
 
 
-def _around(marks: Sequence[Mark], reach: float) -> list[Span]:
-    return [(mark.onset - reach, mark.onset + mark.duration + reach) for mark in marks]
+def _around(marks: Sequence[Mark]) -> list[Span]:
+    return [(mark.onset - _MARKED, mark.onset + mark.duration + _MARKED) for mark in marks]
 
 
 def _sampled(example: Example, spans: Sequence[Span], seconds: float, channels: int) -> Integers:
@@ -138,8 +138,8 @@ def _read_example(
         rows,
         times,
         np.full(len(times), index),
-        inner & reviewed & ~in_spans(times, _around(found, _MARKED)),
-        inner & ~reviewed & ~in_spans(times, _around(example.marks, 2 * _MARKED)),
+        inner & reviewed & ~in_spans(times, _around(found)),
+        inner & ~reviewed & ~in_spans(times, _around(example.marks)),
         columns[present[columns]],
         np.array([score_of(mark) for mark in kept], int),
         np.array([example.weight(mark, weights) for mark in kept]),

@@ -75,6 +75,14 @@ def test_a_focus_with_two_marks_is_kept_beside_frequent_ones():
     assert share(shown(model, patient.recording), rare[2:]) >= 0.8
 
 
+def test_noise_in_reviewed_time_does_not_outvote_the_rarer_of_four_foci():
+    foci = ("left temporal", "right frontal", "left occipital", "right central")
+    patient = scalp_patient(1, 5.0, foci=foci, hidden_share=0, ieds_per_minute=14)
+    marks, later = patient.ieds[:25], [mark for mark in patient.ieds[25:] if mark.score >= 3]
+    model = learn(marks, patient.recording, [(0, marks[-1].onset + 0.5)])
+    assert share(shown(model, patient.recording), later) >= 0.92
+
+
 def test_imprecise_marks_are_lined_up():
     errors = np.random.default_rng(0).uniform(-0.08, 0.08, len(MARKS))
     moved = [replace(mark, onset=mark.onset + by) for mark, by in zip(MARKS, errors, strict=True)]
@@ -113,7 +121,7 @@ def test_only_reviewed_time_gives_negatives():
         return training.times[training.scores == REJECTED]
 
     assert not len(negatives([]))
-    assert not usual().arrays["contrast"].any()
+    assert not usual().arrays["contrast"][1].any()
     times = negatives([(100, 150)])
     assert 99.9 < times.min() < times.max() < 150.1
     assert share(times, [m for m in PATIENT.ieds if 100 < m.onset < 150 and m.score >= 4]) > 0.5
