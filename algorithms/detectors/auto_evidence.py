@@ -44,7 +44,8 @@ def own_evidence(found: Transients, background: Background) -> Floats:
         own *= _doubt(found.frequency, 20, 28, 0.3)  # muscle
     if background.family == SCALP:
         own *= found.focus / 0.9 * (0.65 + 0.35 * found.negative)
-        vertex_wave = _ramp(found.elevation, 0.75, 0.9) * _ramp(found.frequency, 15, 12)
+        blunt = np.maximum(_ramp(found.frequency, 15, 12), _ramp(found.sharpness, 0.6, 0.45))
+        vertex_wave = _ramp(found.elevation, 0.75, 0.9) * blunt
         own *= 1 - 0.6 * vertex_wave * _coverage(background)
     own *= _doubt(found.rebound, 0.5, 0.2, 0.5)  # a step
     return np.asarray(own * plausible_field(found, background))
