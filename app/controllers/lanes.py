@@ -1,11 +1,13 @@
 """A marker lane for each run and each reader."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from PyQt6.QtCore import QObject
 
+from sharpwave.algorithms.arrays import Mask
 from sharpwave.algorithms.signals.events import IED, REJECTED, Mark
 from sharpwave.algorithms.signals.recording import Annotation
 from sharpwave.app.review.agenda import Selection
@@ -90,9 +92,13 @@ class Lanes(QObject):
         shown, events, marks = run.shown(), run.events, self._bench.session.marks
         self._targets[run.id] = lambda index: Selection(events[shown[index]], run)
 
+        @cache
+        def rejected() -> Mask:
+            judges = marks.verdicts(run.kind, events.onsets[shown], events.durations[shown])
+            return np.asarray(np.append(marks.scores, -1)[judges] == REJECTED)
+
         def label(index: int) -> str:
-            text = score_text(marks.verdict(events[shown[index]]))
-            return text if text == REJECTED_LABEL else ""
+            return REJECTED_LABEL if rejected()[index] else ""
 
         return Lane(
             run.id,

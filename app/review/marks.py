@@ -61,14 +61,18 @@ class Marks:
         """Which marks are verdicts on an IED, rejections included."""
         return np.array([kind == IED for kind in self.kinds], bool)
 
+    @cached_property
+    def _ieds(self) -> tuple[Integers, Floats]:
+        return np.append(np.flatnonzero(self.is_ied), -1), self.onsets[self.is_ied]
+
     def verdicts(self, kind: str, onsets: Floats, durations: Floats) -> Integers:
         """For each event, the index of the mark that judges it, or -1.
 
         An IED is judged by the nearest mark on the same discharge, a span by one that overlaps it.
         """
         if kind == IED:
-            ieds = np.flatnonzero(self.is_ied)
-            return np.append(ieds, -1)[nearest(self.onsets[ieds], onsets)]
+            indices, times = self._ieds
+            return indices[nearest(times, onsets)]
         found = np.full(len(onsets), -1)
         longest = np.full(len(onsets), -np.inf)
         for index in np.flatnonzero([each == kind for each in self.kinds]):
