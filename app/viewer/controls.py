@@ -164,12 +164,12 @@ class Controls:
         )
         self._choice("theme", "View/Theme", "Theme", self._set_theme)
         self._commands.menu("View").addSeparator()
-        add(
-            "file.save_page",
-            "File",
-            "Save the page as a picture…",
-            partial(dialogs.save_page, viewer),
-        )
+
+    def add_file_commands(self) -> None:
+        """Apart from the rest, so that they can follow Open in the menu."""
+        viewer, add = self._viewer, self._commands.add
+        text = "Save the page as a picture…"
+        add("file.save_page", "File", text, partial(dialogs.save_page, viewer))
         add("file.print", "File", "Print the page…", partial(dialogs.print_page, viewer))
 
     def _set_montage(self, name: str) -> None:

@@ -30,7 +30,10 @@ class Pager(QObject):
         self._view = view
         self._loader = PageLoader(self)
         self._loader.arrived.connect(self._arrived)
-        view.painted.connect(self._look_ahead)
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self._look_ahead)
+        view.painted.connect(self._soon.start)
         self._step = 0.0
         self._pending = False
         self._on_the_way: float | None = None
@@ -143,13 +146,13 @@ class Pager(QObject):
             self._view.show_waiting(f"Reading {self.layout.clock.text(self.start)}…")
 
     def _look_ahead(self) -> None:
-        """Once the page is painted: begun earlier, this work would hold the painting up."""
+        """Once the page is on the screen: begun earlier, this work would hold it up."""
         if not self._pending:
             self._want(self._neighbours())
 
     def _neighbours(self) -> list[float]:
         step = self._step or self.stride
-        return [self._clamp(self.start + count * step) for count in (1, 2, -1)]
+        return [self._clamp(self.start + count * step) for count in (1, 2, 3, -1)]
 
     def _want(self, neighbours: list[float]) -> None:
         if self._recording is not None and self.layout is not None and self._view.isVisible():

@@ -1,14 +1,14 @@
 """Paging, jumping, launch and memory of the real window, beside mne-qt-browser.
 
 Both show every channel on 10 s pages, from 1 to 70 Hz, at 1920 × 1080, each in a process of its
-own. Without a display it uses Xvfb.
+own. Other work on the machine only ever adds time, so both are given their best round.
+Without a display it uses Xvfb.
 """
 
 import argparse
 import json
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -103,12 +103,12 @@ def measure(name, folder, rounds, parts):
         probe("peer", path)
     if "markers" in parts:
         cases["marked"] = ("sharpwave", MARKERS)
-    for _ in range(rounds):
+    for tasks in [["paging"], [], []] * rounds:  # a launch alone is quick, and varies most
         for case, (program, markers) in cases.items():
-            for line, value in probe(program, path, "paging", markers=markers).items():
+            for line, value in probe(program, path, *tasks, markers=markers).items():
                 samples[case][line].append(value)
     ours, peer, marked = (
-        {line: statistics.median(values) for line, values in samples[case].items()}
+        {line: min(values) for line, values in samples[case].items()}
         for case in ("ours", "peer", "marked")
     )
     if peer:
@@ -127,9 +127,9 @@ def measure(name, folder, rounds, parts):
         compare("peak, whole and shorter recording", ours["peak"], short["peak"], 1.1)
     if "detecting" in parts:
         heading(f"{name}: while a detector runs", "running", "idle")
-        busy = probe("sharpwave", path, "detecting")
+        busy = [probe("sharpwave", path, "detecting") for _ in range(rounds)]
         for line in ("reading", "racing"):
-            compare(LINES[line], busy[f"{line}, detecting"], ours[line], 2)
+            compare(LINES[line], min(each[f"{line}, detecting"] for each in busy), ours[line], 2)
 
 
 def main():
@@ -143,7 +143,7 @@ def main():
     add_option(parser)
     parser.add_argument("--only", choices=list(LOADS), help="one load")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--rounds", type=int, default=3, help="each figure is their median")
+    parser.add_argument("--rounds", type=int, default=3, help="each figure is their best")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as compiled:
         # Both start from compiled modules, as they do once installed.

@@ -32,6 +32,7 @@ class Screen:
         self.qtbot, self.window = qtbot, QMainWindow()
         self.commands = Commands(self.window)
         self.viewer = Viewer(self.commands, QSettings(str(settings), QSettings.Format.IniFormat))
+        self.viewer.controls.add_file_commands()
         self.view = self.viewer.view
         self.window.setCentralWidget(self.viewer)
         self.window.addToolBar(self.viewer.toolbar)
