@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -157,7 +156,7 @@ class Fpcm(Detector):
         peaks: Peaks,
         widths: Sequence[float],
     ) -> list[Event]:
-        """Events meet every predicate on enough channels; candidates fail in just one way."""
+        """Events meet every predicate on enough channels; candidates miss at most one."""
         verdicts = [
             judge(data, channels, peaks, self._shape(width), self.settings) for width in widths
         ]
@@ -171,14 +170,9 @@ class Fpcm(Detector):
         accepted[accepted] = counts >= self._least_channels(data, channels, passing.samples)
         grade = salience.confidence(peaks.strength, 3)
         grade = np.where(accepted, THRESHOLD + (1 - THRESHOLD) * grade, THRESHOLD * grade)
-        near = fewest <= 1
-        peaks = replace(peaks, strength=grade)[near]
-        chosen = salience.leaders(peaks, round(salience.APART * chunk.rate))
-        leading = peaks[chosen]
+        peaks = replace(peaks, strength=grade)[fewest <= 1]
+        leading = peaks[salience.leaders(peaks, round(salience.APART * chunk.rate))]
         rows = salience.companions(peaks, leading.samples, self._lag)
-        least = self._least_channels(data, channels, leading.samples)
-        kept = (fewest[near][chosen] == 0) | ([len(each) for each in rows] >= least)
-        leading, rows = leading[kept], list(compress(rows, kept))
         return salience.as_events(chunk, channels, leading.samples, rows, leading.strength)
 
     def _least_channels(

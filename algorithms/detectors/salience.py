@@ -5,6 +5,7 @@ Every result depends on a fixed neighbourhood in time, never on where a chunk be
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil, floor
 
 import numpy as np
@@ -141,13 +142,21 @@ def as_events(
     return [
         Event(
             (first + sample) / chunk.rate,
-            channels=tuple(dict.fromkeys(channels[row].label for row in involved[:_MOST_LISTED])),
+            channels=_shared(
+                *dict.fromkeys(channels[row].label for row in involved[:_MOST_LISTED])
+            ),
             confidence=value,
         )
         for sample, involved, value in zip(
             samples.tolist(), rows, confidences.tolist(), strict=True
         )
     ]
+
+
+@lru_cache(maxsize=4096)
+def _shared(*labels: str) -> tuple[str, ...]:
+    """One tuple for all the events on these channels: a day gives tens of thousands."""
+    return labels
 
 
 def peak_events(
