@@ -11,7 +11,7 @@ from sharpwave.algorithms.signals.recording import Channel, Recording
 from sharpwave.algorithms.sources.heads import Head
 from sharpwave.algorithms.sources.rap_music import rap_music, summit
 from sharpwave.algorithms.sources.signatures import directions, leading_patterns, spread, whitener
-from sharpwave.algorithms.sources.snippets import Snippets
+from sharpwave.algorithms.sources.snippets import Snippets, one_blas_thread
 
 MOST_EVENTS = 300
 
@@ -77,6 +77,7 @@ class Localiser:
         windows = self._whitener @ snippets.quiet[:, :, self._window]
         self._noise = float(np.median(np.linalg.norm(windows, 2, axis=(1, 2))))
 
+    @one_blas_thread()
     def each(self, peaks: Floats, progress: Progress = ignore) -> list[Dipole]:
         """The dipoles of each event, usually one or two; of at most 300, spread evenly."""
         dipoles, peaks = [], spread(np.sort(peaks), MOST_EVENTS)

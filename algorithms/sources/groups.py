@@ -15,7 +15,7 @@ from sharpwave.algorithms.signals.recording import MEG_KINDS, Channel, Recording
 from sharpwave.algorithms.sources.clustering import Clusterer
 from sharpwave.algorithms.sources.foci import Focus, name_focus, negative_phase
 from sharpwave.algorithms.sources.signatures import signatures, spread
-from sharpwave.algorithms.sources.snippets import Snippets, brain_channels
+from sharpwave.algorithms.sources.snippets import Snippets, brain_channels, one_blas_thread
 
 UNSORTED = Focus("Unsorted")
 """The focus of the group that holds the events that are like no others."""
@@ -104,6 +104,7 @@ class Grouper:
         self._display = Snippets(recording, self.channels, _DISPLAY_RATE)
         self._clusterer = Clusterer(self._snippets.times)
 
+    @one_blas_thread()
     def group(
         self, onsets: Floats, progress: Progress = ignore, known: Sequence[Group] = ()
     ) -> list[Group]:
@@ -128,6 +129,7 @@ class Grouper:
         rest = everything.only(order[labels[order] < 0])
         return [*groups, rest] if len(rest) else groups
 
+    @one_blas_thread()
     def merge(self, groups: Sequence[Group], progress: Progress = ignore) -> Group:
         """One group of all their events, aligned and named anew."""
         onsets = np.concatenate([group.onsets for group in groups])

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +25,15 @@ _SAMPLES_A_READ = 100_000  # as many are read in the time that starting a read t
 _WORKERS = 2
 _FEWEST_TO_AVERAGE = 4
 _PROBES = 120
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """For many small products: on a busy machine, BLAS threads take longer waiting than working."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield
 
 
 def brain_channels(recording: Recording) -> list[int]:
@@ -80,8 +90,6 @@ class Snippets:
 
         A channel that drops out for a while stays in the average reference.
         """
-        from threadpoolctl import threadpool_limits
-
         mixing = (mixing @ self.referencing).astype(np.float32)
         out = np.empty((len(onsets), len(mixing), len(self.times)), np.float32)
 
@@ -97,7 +105,7 @@ class Snippets:
 
         done = 0
         pending: deque[Future[None]] = deque()
-        with threadpool_limits(1), ThreadPoolExecutor(_WORKERS, "snippets") as pool:
+        with one_blas_thread(), ThreadPoolExecutor(_WORKERS, "snippets") as pool:
             for firsts in self._neighbours(onsets, progress):
                 pending.append(pool.submit(fill, firsts, done))
                 done += len(firsts)
