@@ -31,7 +31,7 @@ from sharpwave.algorithms.evaluation.study import (
     SEGMENTS,
     Study,
 )
-from sharpwave.widgets.dialog import Dialog
+from sharpwave.widgets.dialog import CheckedDialog
 from sharpwave.widgets.recording_list import RecordingList
 from sharpwave.widgets.text import menu_text, plain_label
 from sharpwave.widgets.ticks import Ticks
@@ -48,7 +48,7 @@ _SCORES = {1: "Every score"} | {score: f"Scores {score} to 5" for score in (2, 3
 _TOLERANCES = {each: f"{1000 * each:g} ms of a mark" for each in (0.1, 0.05, 0.2, 0.35, 0.5)}
 
 
-class StudyDialog(Dialog):
+class StudyDialog(CheckedDialog):
     model_wanted = pyqtSignal()
 
     def __init__(
@@ -71,7 +71,8 @@ class StudyDialog(Dialog):
         self.detectors, self.classifiers = Ticks("Detectors"), Ticks("Classifiers")
         self.classifiers.offer(CLASSIFIERS, list(CLASSIFIERS))
         self._classifying = plain_label("Classifiers")
-        self._explanation, self.problem = plain_label(muted=True), plain_label()
+        self._explanation = plain_label(muted=True)
+        self.carry_out = self.study
         self._lay_out()
         self.model.setAutoDefault(False)
         self.model.clicked.connect(self._change_model)
@@ -137,14 +138,6 @@ class StudyDialog(Dialog):
             tolerance=self.tolerance.currentData(),
             shuffle=self.shuffle.isChecked() and judges != EVENTS,
         )
-
-    def accept(self) -> None:
-        try:
-            self.study()
-        except SharpwaveError as error:
-            self.problem.setText(str(error))
-        else:
-            super().accept()
 
     def _lay_out(self) -> None:
         top, self._form = QFormLayout(), QFormLayout()
