@@ -66,7 +66,7 @@ def write_events(
     recording: Recording,
     *,
     detector: str,
-    settings: Mapping[str, object],
+    settings: Mapping[str, object] | None = None,
 ) -> None:
     """Write detections, in the formats of `write_marks`. A .tsv's sidecar has the settings."""
     path, events = _checked(path), sorted(events, key=lambda event: event.onset)
@@ -74,7 +74,9 @@ def write_events(
         rows = [
             (*_start(event, event.kind), _digits(event.confidence), detector) for event in events
         ]
-        _write_table(path, _EVENT_COLUMNS, rows, {"Detector": detector, "Settings": dict(settings)})
+        _write_table(
+            path, _EVENT_COLUMNS, rows, {"Detector": detector, "Settings": dict(settings or {})}
+        )
         return
     marks = [
         Mark(e.onset, e.duration, e.kind, e.channels, note=f"{detector} {e.confidence:.2f}")

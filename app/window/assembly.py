@@ -1,6 +1,5 @@
 """Putting the window together from its features."""
 
-import pkgutil
 from importlib import import_module
 
 from PyQt6.QtCore import QSettings
@@ -18,21 +17,12 @@ from sharpwave.app.window.runner import Runner
 from sharpwave.app.window.session import Session
 from sharpwave.app.window.workbench import Workbench
 
-_FIRST = (
-    "opening",
-    "exchange",
-    "viewing",
-    "lanes",
-    "events",
-    "scoring",
-    "marking",
-    "inspecting",
-    "detecting",
-    "models",
-    "grouping",
-    "comparing",
-    "readers",
-)
+# The modules of app/controllers. Their order is that of the menus and the tabs.
+_FEATURES = """
+    opening exchange viewing lanes events scoring marking inspecting detecting models scales
+    grouping comparing readers evaluating mapping localising projecting seizures trends mains
+    printing reporting safeguards status windowing
+""".split()  # noqa: SIM905
 
 
 def build_window() -> Workbench:
@@ -50,14 +40,8 @@ def build_window() -> Workbench:
     session.failed.connect(window.warn)
     session.closing.connect(window.close_dialogs)
     session.closing.connect(jobs.cancel_all)
-    names = [module.name for module in pkgutil.iter_modules(controllers.__path__)]
-    for name in dict.fromkeys([*_FIRST, *(n for n in names if n != "windowing"), "windowing"]):
-        try:
-            import_module(f"{controllers.__name__}.{name}").attach(bench)
-        except Exception:
-            import traceback
-
-            traceback.print_exc()
+    for name in _FEATURES:
+        import_module(f"{controllers.__name__}.{name}").attach(bench)
     window.show_traces(False)
     return bench
 
