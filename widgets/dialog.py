@@ -1,8 +1,10 @@
 """A dialog with a body and buttons. Show it with `open()`, so that no second event loop runs."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
 
 from sharpwave.algorithms.errors import SharpwaveError
@@ -28,6 +30,8 @@ class Dialog(QDialog):
         column.addLayout(self.body, 1)
         column.addWidget(self.buttons)
         self.confirm.setDefault(bool(verb))
+        if verb:  # Enter alone starts a new line in a long text
+            QShortcut(QKeySequence("Ctrl+Return"), self).activated.connect(self.confirm.click)
 
     def open(self) -> None:
         # Qt would focus the buttons, which were made first, and a typed space would press one.
@@ -43,6 +47,8 @@ class Dialog(QDialog):
             )
             next(tabbed, self.buttons).setFocus()
         super().open()
+        for pair in pairwise(sorted(self.buttons.buttons(), key=QWidget.x)):
+            self.setTabOrder(*pair)
 
 
 class CheckedDialog(Dialog):

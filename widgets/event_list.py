@@ -20,6 +20,7 @@ from sharpwave.widgets.overlays import REJECTED_LABEL
 from sharpwave.widgets.text import empty_state, plain_label, tooltip
 
 COLUMNS = ("time", "channel", "confidence", "score")
+_HEADINGS = ("Time", "Channel", "Conf.", "Score")
 ORDERS = {
     "By time": ("time", False),
     "Surest first": ("confidence", True),
@@ -71,7 +72,7 @@ class _Rows(QAbstractTableModel):
         self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
     ) -> Any:
         named = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return COLUMNS[section].capitalize() if named else None
+        return _HEADINGS[section] if named else None
 
 
 class EventList(QWidget):
@@ -181,8 +182,8 @@ class EventList(QWidget):
         side.hide()
         side.setDefaultSectionSize(metrics.height() + 5)
         side.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        for column, widest in [(0, "08:08:08.88"), (2, "Confidence"), (3, "Score")]:
-            top.resizeSection(column, metrics.horizontalAdvance(widest) + 24)
+        for column, widest in [(0, "08:08:08.8"), (2, "Conf. ▾"), (3, "8 (group)")]:
+            top.resizeSection(column, metrics.horizontalAdvance(widest) + 14)
         top.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         top.setHighlightSections(False)
         top.setSortIndicatorShown(True)

@@ -38,12 +38,14 @@ class Events(QObject):
         self._settled = QTimer(self, singleShot=True, interval=400)  # type: ignore[call-arg]
         self._settled.timeout.connect(self._store_thresholds)
         self._moved: set[str] = set()
+        self._listed: object = None
         self._list.source_chosen.connect(queue.show)
         self._list.order_chosen.connect(queue.sort)
         self._list.row_chosen.connect(queue.select_row)
         self._list.threshold_moved.connect(self._move_threshold)
         queue.changed.connect(self._show)
         session.selection_changed.connect(lambda: self._list.show_selected(queue.row(), True))
+        session.opened.connect(lambda: bench.window.show_panel(self._list, reveal=False))
         session.closing.connect(self._store_thresholds)
         add("detect.more", "Detect/Listed run", "More sensitive", lambda: self._nudge(_KEY_STEP))
         add("detect.fewer", "Detect/Listed run", "Less sensitive", lambda: self._nudge(-_KEY_STEP))
@@ -81,7 +83,9 @@ class Events(QObject):
         elif run:
             advice = "Events appear here as they are found."
         self._list.show_rows(len(agenda), lambda row: self._texts(agenda, row), advice)
-        self._list.show_selected(queue.row(), False)
+        listed = queue.source, queue.order, queue.descending, run and run.complete
+        self._list.show_selected(queue.row(), scroll=listed != self._listed)
+        self._listed = listed
 
     def _texts(self, agenda: Agenda, row: int) -> tuple[str, ...]:
         event, mark = agenda[row].event, agenda.verdict(row)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from PyQt6.QtCore import QObject
 
-from sharpwave.algorithms.signals.events import SEIZURE, Mark
+from sharpwave.algorithms.signals.clock import Clock
+from sharpwave.algorithms.signals.events import IED, SEIZURE, Mark
 from sharpwave.algorithms.signals.recording import highest_rate
 from sharpwave.app.review import edits
 from sharpwave.app.review.changes import Change
@@ -25,6 +26,7 @@ class Marking(QObject):
         viewer, add = bench.viewer, bench.commands.add
         add("mark.here", "Edit", "Mark an IED at the cursor", viewer.mark_at_cursor)
         add("mark.span", "Edit", "Mark a span from the cursor…", self._span_from_cursor)
+        add("mark.end", "Edit", "End the selected span at the cursor", self._end_span)
         add("mark.describe", "Edit", "Describe the mark…", self._describe)
         add("mark.earlier", "Edit", "Move the mark earlier", lambda: self._nudge(-1))
         add("mark.later", "Edit", "Move the mark later", lambda: self._nudge(1))
@@ -53,7 +55,7 @@ class Marking(QObject):
 
     def _span_from_cursor(self) -> None:
         start, stop = self._bench.viewer.page()
-        cursor = self._bench.viewer.cursor_time()
+        cursor = self._bench.viewer.view.cursor_time()
         self._mark_span(start if cursor is None else cursor, stop)
 
     def _mark_span(self, start: float, stop: float) -> None:
@@ -61,7 +63,7 @@ class Marking(QObject):
         end = session.recording.duration
         start, stop = sorted(min(max(float(time), 0.0), end) for time in (start, stop))
         blank = Mark(start, stop - start, SEIZURE, reader=session.reader)
-        dialog = MarkDialog(self._bench.window, blank, end - start, is_new=True)
+        dialog = self._dialog(blank, is_new=True)
 
         def save() -> None:
             mark = dialog.mark()
@@ -76,10 +78,26 @@ class Marking(QObject):
 
     def _describe(self) -> None:
         if mark := self._own_mark():
-            longest = self._bench.session.recording.duration - mark.onset
-            dialog = MarkDialog(self._bench.window, mark, longest, is_new=False)
+            dialog = self._dialog(mark, is_new=False)
             dialog.accepted.connect(lambda: self._amend(mark, dialog.mark(), "description"))
             dialog.open()
+
+    def _dialog(self, mark: Mark, is_new: bool) -> MarkDialog:
+        recording = self._bench.session.recording
+        clock = Clock(recording.start_time)
+        return MarkDialog(self._bench.window, mark, clock, recording.duration, is_new)
+
+    def _end_span(self) -> None:
+        """A seizure outlasts the page on which it was marked."""
+        if not (mark := self._own_mark()):
+            return
+        end = min(self._bench.viewer.cursor_time(), self._bench.session.recording.duration)
+        if mark.kind == IED or end <= mark.onset:
+            self._bench.window.tell("Select a span, then put the cursor where it ends.")
+        else:
+            page = self._bench.viewer.page()
+            self._amend(mark, replace(mark, duration=end - mark.onset), "end of the span")
+            self._bench.viewer.go_to(page[0])  # selecting it went to its onset
 
     def _nudge(self, direction: int) -> None:
         if mark := self._own_mark():

@@ -2,12 +2,12 @@
 
 from PyQt6.QtCore import QObject
 
-from sharpwave.algorithms.signals.events import IED, REJECTED
+from sharpwave.algorithms.signals.events import IED, REJECTED, in_spans
 from sharpwave.algorithms.signals.recording import Span
 from sharpwave.app.review import edits
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.score_bar import SCORE_WORDS, ScoreBar
-from sharpwave.widgets.text import menu_text
+from sharpwave.widgets.text import count, menu_text
 
 
 def attach(bench: Workbench) -> None:
@@ -67,7 +67,30 @@ class Scoring(QObject):
         session = self._bench.session
         span = max(float(span[0]), 0.0), min(float(span[1]), session.recording.duration)
         session.refresh()
-        return session.apply(edits.set_reviewed(session.review, session.reader, [span], reviewed))
+        saved = session.apply(edits.set_reviewed(session.review, session.reader, [span], reviewed))
+        if saved and reviewed:
+            self._point_out_unscored()
+        return saved
+
+    def _point_out_unscored(self) -> None:
+        def waiting() -> list[int]:
+            agenda = bench.queue.agenda
+            rows = agenda.unscored()
+            inside = rows[in_spans(agenda.onsets[rows], bench.session.reviewed)].tolist()
+            return [row for row in inside if agenda.verdict(row) is None]
+
+        def go() -> None:
+            for row in waiting()[:1]:
+                bench.queue.select_row(row)
+
+        bench = self._bench
+        if rows := waiting():
+            bench.window.inform(
+                f"Reviewed time holds {count(len(rows), 'listed event')} without a score. "
+                "Unscored there means false, in learning and in the comparisons.",
+                ("Go to the first", go),
+                topic="unscored",
+            )
 
     def _show(self) -> None:
         session = self._bench.session

@@ -26,7 +26,9 @@ class StatusLine(QObject):
         bench.jobs.changed.connect(self._show_job)
         bench.queue.changed.connect(self._show_tally)
         bench.session.opened.connect(lambda: self._set_state("Saved"))
-        bench.session.saved.connect(lambda label: self._set_state(f"Saved: {label}"))
+        bench.session.saved.connect(
+            lambda label: self._set_state(f"Saved: {label.replace('Undo ', 'undo of ')}")
+        )
         bench.session.failed.connect(lambda: self._set_state("Last action NOT saved"))
 
     def _shown_jobs(self) -> list[Job]:

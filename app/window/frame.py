@@ -103,10 +103,12 @@ class Frame(QMainWindow):
         if holder and (layout := holder.layout()):
             layout.addWidget(widget)
 
-    def show_panel(self, widget: QWidget) -> None:
+    def show_panel(self, widget: QWidget, reveal: bool = True) -> None:
+        """Bring a tab to the front; with `reveal`, also its dock if that is hidden."""
         for dock, tabs in zip(self.docks, (self._panels, self._inspectors), strict=True):
             if tabs.indexOf(widget) >= 0:
-                dock.show()
+                if reveal:
+                    dock.show()
                 tabs.setCurrentWidget(widget)
 
     def warn(self, sentence: str, *remedies: Remedy, topic: str | None = None) -> None:

@@ -56,9 +56,10 @@ class Runner:
             current = session.runs[run.id]
             whole = replace(current, events=current.events.followed_by(events), complete=True)
             session.put_run(whole, model)
-            self._window.tell(f"{whole.title} found {count(len(whole.shown()), 'event')}.")
-            if session.selection is None:
-                self._queue.advance()
+            found = f"{whole.title} found {count(len(whole.shown()), 'event')}."
+            if session.selection is None and self._queue.advance():
+                found += " The first is selected: score it with 1 to 5, or 0."
+            self._window.tell(found)
             if done:
                 done(whole)
 

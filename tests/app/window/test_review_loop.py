@@ -124,6 +124,30 @@ def test_a_dragged_span_becomes_a_seizure_or_reviewed_time(reader):
     assert reader.session.reviewed == [(3, 7)]
 
 
+def test_a_long_span_is_typed_or_ended_on_a_later_page(reader):
+    reader.bench.viewer.go_to(20)
+    reader.press("S")
+    dialog = reader.dialog(MarkDialog)
+    assert dialog.start.text() == "09:00:20.00"
+    dialog.end.setText("09:00:10")
+    reader.click(dialog.confirm)
+    assert "must end after" in dialog.problem.text()
+    dialog.end.setText("09:00:50.5")
+    reader.click(dialog.confirm)
+    assert [(mark.onset, mark.duration) for mark in reader.session.marks] == [(20, 30.5)]
+    reader.bench.viewer.go_to(80)
+    reader.press("Shift+E")
+    assert reader.session.marks[0].duration == reader.bench.viewer.cursor_time() - 20 > 60
+
+
+def test_unscored_events_in_reviewed_time_are_pointed_out(listed):
+    listed.press(5, 5, "End")
+    listed.do("reviewed.all")
+    assert "31 listed events without a score" in listed.said
+    listed.take_remedy()
+    assert listed.session.selection.event.onset == 8
+
+
 def test_r_declares_the_page_reviewed_and_turns_it(reader):
     length = reader.bench.viewer.page()[1]
     reader.press("R", "R")
