@@ -48,6 +48,7 @@ _NOT_SHAFTS = {"E", "X", "CH", "CHAN", "CHANNEL", "EEG", "ELEC", "ELECTRODE", "S
 _NOT_SHAFTS |= {"EL", "ELA", "ELB", "IN", "AC", "POL"}  # amplifiers' names for spare inputs
 # Alone these name sensors; numbered along a shaft they are places in the brain.
 _ALSO_SHAFTS = {"HR", "PR", "ACC", "LOC", "ROC", "LUC", "RLC", "IPS", "STI", "TEMP", "POS"}
+_TRIGGER_LINE = re.compile(r"STI ?\d{3}")  # as MEG systems number them
 # Beside a scalp array, these are electrodes just outside the 10-10 system, or spare inputs.
 _OUTER_SCALP = re.compile(
     r"(F|FT|T|TP|P|PO)1[12]|(FC|CP)[78]|O[34]|BP[1-4]|C(1[7-9]|[2-9]\d|\d{3})", re.IGNORECASE
@@ -175,7 +176,7 @@ def _shafts(channels: Sequence[Channel]) -> dict[str, list[int]]:
         first = re.sub(r"(?<=\d)\s*[-–].*", "", channel.label)
         if channel.unit == "V" and (place := contact(first)):
             shaft = place[0].upper()
-            if channel.kind == "eeg" or shaft in _ALSO_SHAFTS:
+            if channel.kind == "eeg" or (shaft in _ALSO_SHAFTS and not _TRIGGER_LINE.search(first)):
                 groups[shaft][index] = place[1]
     rows = {
         shaft: list(members)

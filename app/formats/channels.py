@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from dataclasses import replace
 from functools import cache
 
 from sharpwave.algorithms.signals.labels import contact, describe_channel, settle_kinds
@@ -21,9 +22,13 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def typed_by_label(channels: Sequence[Channel], warnings: list[str]) -> list[Channel]:
-    """The channels of a file that states no types, with a warning where depth was guessed."""
-    settled = settle_kinds(channels)
+def typed_by_label(
+    channels: Sequence[Channel], warnings: list[str], stated: Container[int] = ()
+) -> list[Channel]:
+    """Guess the types that the file has not `stated`, with a warning where depth was guessed."""
+    # Without its label, a channel of a stated type can be part of no shaft.
+    asked = [replace(one, label="") if i in stated else one for i, one in enumerate(channels)]
+    settled = [channels[i] if i in stated else one for i, one in enumerate(settle_kinds(asked))]
     pairs = zip(channels, settled, strict=True)
     if guessed := [new.label for old, new in pairs if old.kind != new.kind in INTRACRANIAL_KINDS]:
         warnings.append(f"{listed(guessed)} {GUESSED}")

@@ -64,6 +64,7 @@ def from_raw(path: Path, raw: Any, *, guess_depth: bool = True) -> StoredRecordi
     if held < claimed:
         warnings.append(cut_off(held / rate, claimed / rate))
     channels = _channels(raw)
+    stated = {index for index, kind in enumerate(raw.get_channel_types()) if kind != "eeg"}
     notes = [
         Annotation(float(onset - raw.first_time), float(duration), str(text))
         for onset, duration, text in zip(
@@ -77,7 +78,7 @@ def from_raw(path: Path, raw: Any, *, guess_depth: bool = True) -> StoredRecordi
     projector, info = _projector(raw.info, warnings)
     return StoredRecording(
         path,
-        typed_by_label(channels, warnings) if guess_depth else channels,
+        typed_by_label(channels, warnings, stated) if guess_depth else channels,
         around(pauses, rate, held),
         fetch,
         [note for note in notes if note.text != _PAUSE].copy,

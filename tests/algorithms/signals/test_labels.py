@@ -114,3 +114,9 @@ def test_an_impossible_amplitude_comes_with_its_correction(error, said):
     channels, factor, sentence = suggest_scale(scaled(20 * error))
     assert (channels, factor) == ([0, 1, 2, 3, 4], pytest.approx(1 / error))
     assert said in sentence
+
+
+def test_numbered_trigger_lines_are_no_shaft():
+    found = settled([*SCALP, *shaft("STI 00", 6), *shaft("STI10", 4)])
+    assert {found[label].kind for label in found if label not in SCALP} == {"stim"}
+    assert settled(shaft("STI", 6))["STI1"].kind == "seeg"

@@ -204,3 +204,17 @@ def test_a_folder_lists_each_recording_once(tmp_path):
     files.edf(tmp_path / "._a.edf")
     built = [build(tmp_path / name) for name, build in BUILDERS.items()]
     assert find_recordings(tmp_path) == sorted(built)
+
+
+@pytest.mark.parametrize(
+    ("shaft", "kind"), [("STI 00", "stim"), ("ACC", "misc"), ("LOC", "eog"), ("HR", "ecog")]
+)
+def test_a_stated_type_is_kept_though_the_labels_read_like_a_shaft(tmp_path, shaft, kind):
+    labels = [f"{name}{number}" for name in (shaft, "LA") for number in range(1, 7)]
+    info = mne.create_info(labels, 100, [kind] * 6 + ["eeg"] * 6)
+    for channel in info["chs"]:
+        channel["unit"] = mne.io.constants.FIFF.FIFF_UNIT_V
+    mne.io.RawArray(np.zeros((12, 200)), info, verbose=False).save(tmp_path / "a_raw.fif")
+    recording = open_recording(tmp_path / "a_raw.fif")
+    assert [channel.kind for channel in recording.channels] == [kind] * 6 + ["seeg"] * 6
+    assert shaft not in " ".join(recording.warnings)
