@@ -17,6 +17,7 @@ from sharpwave.app.groups.localisers import Localisers
 from sharpwave.app.groups.state import Groups
 from sharpwave.app.heads import FORWARD
 from sharpwave.app.jobs import Job
+from sharpwave.app.review.groups import aligned
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.panel import Panel
 from sharpwave.widgets.sources_dialog import SourcesDialog
@@ -82,7 +83,7 @@ class Origins(QObject):
         if not (session.is_open and dialog.isVisible()):
             return
         choice, recording = dialog.events.currentText(), session.recording
-        peaks = self._aligned(self._onsets(choice))
+        peaks = aligned(self._groups.all, self._onsets(choice))
         dialog.zones.sphere.setEnabled(bool(session.value(FORWARD)))
         page = dialog.zones if dialog.tabs.currentWidget() is dialog.zones else dialog.contacts
         if page is dialog.contacts and not count_by_contact(recording.channels, []):
@@ -139,15 +140,6 @@ class Origins(QObject):
         self._asked = None
         self._bench.jobs.cancel_key(_JOB)
         page.say(sentence)
-
-    def _aligned(self, onsets: Floats) -> Floats:
-        """A member of a group is fitted at the peak that the group gave it."""
-        peaks = onsets.copy()
-        for group in self._groups.all:
-            order = group.onsets.argsort()
-            places = nearest(group.onsets[order], onsets)
-            peaks[places >= 0] = group.peaks[order][places[places >= 0]]
-        return peaks
 
     def _go_to_zone(self, number: int) -> None:
         best = max(self._zones[number].dipoles, key=lambda dipole: dipole.fit)

@@ -10,10 +10,11 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.progress import Progress
 from sharpwave.algorithms.signals.events import Mark
 from sharpwave.algorithms.signals.labels import short_label
 from sharpwave.algorithms.sources import region
-from sharpwave.algorithms.sources.contacts import count_by_contact
+from sharpwave.algorithms.sources.contacts import count_by_contact, involved_contacts
 from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.app.report import sheets
 from sharpwave.app.report.case import Case
@@ -21,11 +22,13 @@ from sharpwave.app.report.examples import paint_example
 from sharpwave.app.report.foci import Finding, Sources
 from sharpwave.app.report.opening_pages import NO_FOCUS, terms
 from sharpwave.app.report.sheets import HEADING, NOTE, PAGE_BREAK, SUBHEADING, Strip, figure, text
+from sharpwave.app.review.groups import aligned, stored_groups
 from sharpwave.widgets.average_view import paint_average
 from sharpwave.widgets.contact_counts import paint_contacts
 from sharpwave.widgets.field_map import paint_field
 from sharpwave.widgets.figures import duration, percent
 from sharpwave.widgets.head_views import paint_heads
+from sharpwave.widgets.page_layout import POSITIVE_UP
 from sharpwave.widgets.text import count
 from sharpwave.widgets.theme import theme
 
@@ -44,7 +47,7 @@ def groups(case: Case, findings: Sequence[Finding], sources: Sources) -> list[St
         if summary:
             several = f"The average of {summary.count} IEDs, with single ones in grey"
             what = several if summary.count > 1 else "The IED"
-            caption = f"{what}, negative up, and its field at the peak."
+            caption = f"{what}, {_way_up(summary)}, and its field at the peak."
             strips += figure(200, partial(_paint_summary, summary=summary), caption)
         else:
             strips += text(f"These fit no group, so they are not averaged.{_strongest(marks)}")
@@ -58,6 +61,13 @@ def groups(case: Case, findings: Sequence[Finding], sources: Sources) -> list[St
         elif summary and sources.sphere:
             strips += text("No dipole fits this average.")
     return strips
+
+
+def _way_up(summary: Summary) -> str:
+    meg = [summary.channels[row].kind in POSITIVE_UP for row in summary.rows]
+    if all(meg):
+        return "positive up"
+    return "MEG positive up and EEG negative up" if any(meg) else "negative up"
 
 
 def _scores(marks: Sequence[Mark]) -> str:
@@ -141,14 +151,17 @@ def _millimetres(position: Floats) -> str:
     return ", ".join(f"{1000 * value:z.0f}" for value in position).replace("-", "−")
 
 
-def contacts(case: Case) -> list[Strip]:
-    shafts = count_by_contact(case.recording.channels, [m.channels for m in case.own.accepted])
-    counted = sum(contact.leading for shaft in shafts for contact in shaft.contacts)
-    if not counted:
+def contacts(case: Case, progress: Progress) -> list[Strip]:
+    """Measured in the signal, as in the window: a mark made on the scalp names no contact."""
+    recording = case.recording
+    peaks = aligned(stored_groups(case.values, case.own.reader), case.own.onsets)
+    shafts = count_by_contact(recording.channels, involved_contacts(recording, peaks, progress))
+    if not shafts or not len(peaks):
         return []
+    counted = sum(contact.leading for shaft in shafts for contact in shaft.contacts)
     strips = text("Counts by contact", HEADING) + text(
-        f"Each of the {count(counted, 'IED')} marked on an intracranial contact, where it is "
-        "strongest.",
+        f"IEDs that stand out on an intracranial contact: {counted:,} of {len(peaks):,}. "
+        "Each is counted once, where it is largest.",
         sheets.PREFACE,
     )
     for first in range(0, len(shafts), 8):

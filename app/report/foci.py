@@ -8,7 +8,7 @@ import numpy as np
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.progress import Progress, part
-from sharpwave.algorithms.signals.events import Mark
+from sharpwave.algorithms.signals.events import Mark, nearest
 from sharpwave.algorithms.signals.labels import contact, short_label
 from sharpwave.algorithms.signals.positions import channel_positions
 from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel
@@ -62,7 +62,7 @@ class Sources:
 
 
 def find_groups(case: Case, progress: Progress) -> list[Finding]:
-    """The reader's own groups are kept, but hold and are named by their accepted members only."""
+    """The reader's own groups are kept, but hold their accepted members only."""
     own = case.own
     if not own.accepted:
         return []
@@ -70,6 +70,7 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         grouper = Grouper(case.recording)
         known = stored_groups(case.values, own.reader)
         groups = grouper.group(own.onsets, part(progress, 0, 0.7), known)
+        groups = [replace(group, focus=_familiar_focus(group, known)) for group in groups]
         if len(own.accepted) <= _FEW and groups[0].focus == UNSORTED:
             # With so few, each one matters: it is shown by itself, with its own focus and map.
             marks = {mark.onset: mark for mark in own.accepted}.values()
@@ -90,6 +91,20 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         return Finding(focus, marks, group.peaks.tolist(), summary, side_by_name=bool(side))
 
     return [describe(number, group) for number, group in enumerate(groups)]
+
+
+def _familiar_focus(group: Group, known: Sequence[Group]) -> Focus:
+    """The name that the reader saw in the window, unless what they accepted lies elsewhere."""
+    if group.focus == UNSORTED:
+        return UNSORTED
+    for seen in known:
+        shared = int((nearest(np.sort(seen.onsets), group.onsets) >= 0).sum())
+        if seen.focus == UNSORTED or 2 * shared <= len(group):
+            continue
+        alike = group.focus.labels[0] in seen.focus.labels or shared == len(seen) == len(group)
+        if alike and group.focus.side == seen.focus.side:
+            return seen.focus
+    return group.focus
 
 
 def _alone(case: Case, grouper: Grouper, unsorted: Group, mark: Mark) -> Group:

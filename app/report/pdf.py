@@ -64,13 +64,13 @@ def write_report(path: Path, case: Case, progress: Progress = ignore) -> int:
 
 def _contents(case: Case, progress: Progress) -> list[Strip]:
     findings = find_groups(case, part(progress, 0, 0.4))
-    findings, sources = find_sources(case, findings, part(progress, 0.4, 1))
+    findings, sources = find_sources(case, findings, part(progress, 0.4, 0.8))
     return [
         *opening_pages.recording_facts(case),
         *opening_pages.summary(case, findings),
         *opening_pages.comment(case),
         *opening_pages.counts(case, findings),
-        *evidence_pages.contacts(case),
+        *evidence_pages.contacts(case, part(progress, 0.8, 1)),
         *evidence_pages.dipoles(sources),
         *opening_pages.readers(case),
         *method_pages.detectors(case),

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from sharpwave.algorithms.arrays import Floats
+from sharpwave.algorithms.signals.events import nearest
 from sharpwave.algorithms.sources.foci import Focus
 from sharpwave.algorithms.sources.groups import Group
 
@@ -43,3 +45,13 @@ def unpack_group(stored: Mapping[str, Any]) -> Group:
 def stored_groups(values: Mapping[str, Any], reader: str) -> list[Group]:
     """From a review's `values`."""
     return [unpack_group(stored) for stored in values.get(groups_key(reader)) or ()]
+
+
+def aligned(groups: Sequence[Group], onsets: Floats) -> Floats:
+    """The onsets, with each member of a group moved to the peak that the group gave it."""
+    peaks = onsets.copy()
+    for group in groups:
+        order = group.onsets.argsort()
+        places = nearest(group.onsets[order], onsets)
+        peaks[places >= 0] = group.peaks[order][places[places >= 0]]
+    return peaks

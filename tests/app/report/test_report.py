@@ -183,6 +183,33 @@ def test_a_depth_report_counts_by_contact_and_takes_sides_from_names(report):
     assert "None fitted. Dipoles need" in text
 
 
+@pytest.mark.parametrize("named", [(), ("SEEG LA8",)])
+def test_contacts_are_counted_in_the_signal_whatever_the_marks_name(report, named):
+    patient = depth_patient()
+    marks = [mark for mark in patient.marks if mark.is_ied and mark.score >= 3]
+    marks = [mark for mark in marks if mark.channels[0] == marks[0].channels[0]]
+    text = report(patient.recording, [replace(mark, channels=named) for mark in marks])
+    cells = re.findall(r"([A-Z]+\d+) (\d+)", text.split("Counts by contact")[1].split("Dipoles")[0])
+    assert max(cells, key=lambda cell: int(cell[1]))[0] == short_label(marks[0].channels[0])
+    assert f"contact: {len(marks)} of {len(marks)}." in text
+
+
+def test_a_group_keeps_its_name_from_the_window_unless_its_findings_lie_elsewhere(case_of):
+    patient = scalp_patient()
+    marks = [replace(m, score=4) for m in patient.scalp_ieds if m.note == "left temporal"]
+    case = case_of(patient.recording, marks)
+    own = find_groups(case, ignore)[0].focus
+    onsets = np.append(case.own.onsets, 0.5)
+    for seen, kept in [
+        (Focus("As seen", own.labels[::-1], "left"), True),
+        (Focus("As seen", ("EEG O1",), "left"), False),
+        (Focus("As seen", own.labels, "right"), False),
+    ]:
+        values = {groups_key("A"): pack_groups([Group(seen, onsets, onsets)])}
+        (finding,) = find_groups(replace(case, values=values), ignore)
+        assert (finding.focus == seen) == kept
+
+
 def test_without_identifiers_no_name_or_date_is_anywhere_in_the_file(report, tmp_path):
     recording = replace(meg_patient().recording, warnings=["Surname_1961.edf is cut off."])
     marks = [replace(m, score=4) for m in meg_patient().marks[:1]]
@@ -196,6 +223,7 @@ def test_without_identifiers_no_name_or_date_is_anywhere_in_the_file(report, tmp
     for anonymous in (False, True):
         text = report(recording, marks, runs=runs, anonymous=anonymous, values=values)
         assert "MEG review report" in text
+        assert "positive up" in text
         reader = PdfReader(tmp_path / "report.pdf", strict=True)
         xmp = reader.trailer["/Root"]["/Metadata"].get_data().decode()
         everything = f"{text} {dict(reader.metadata)} {xmp}"
