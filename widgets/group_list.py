@@ -21,7 +21,7 @@ from PyQt6.QtWidgets import (
 from sharpwave.algorithms.sources.groups import Summary
 from sharpwave.widgets.average_view import draw_rows
 from sharpwave.widgets.drawing import draw_text
-from sharpwave.widgets.text import empty_state
+from sharpwave.widgets.text import empty_state, plain_label
 from sharpwave.widgets.theme import faded, theme
 
 _THUMBNAIL = 64
@@ -80,11 +80,14 @@ class GroupList(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self.chosen)
         self.list.clicked.connect(lambda index: self.chosen.emit(index.row()))
+        self.source = plain_label(muted=True)
+        self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._buttons = QHBoxLayout()
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 0)
         column.setSpacing(3)
         column.addLayout(self._buttons)
+        column.addWidget(self.source)
         column.addWidget(self.list, 1)
         column.addWidget(self.empty, 1)
 
@@ -99,6 +102,10 @@ class GroupList(QWidget):
         button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         button.clicked.connect(action.trigger)
         self._buttons.addWidget(button, len(text) + 3)
+
+    def show_source(self, sentence: str) -> None:
+        self.source.setText(sentence)
+        self.source.setVisible(bool(sentence))
 
     def show_groups(self, rows: Sequence[GroupRow], selected: int, advice: str) -> None:
         self._painter.rows = rows

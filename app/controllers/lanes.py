@@ -8,8 +8,10 @@ import numpy as np
 from PyQt6.QtCore import QObject
 
 from sharpwave.algorithms.arrays import Mask
-from sharpwave.algorithms.signals.events import IED, REJECTED, Mark
+from sharpwave.algorithms.signals.events import IED, REJECTED, Event, Mark
 from sharpwave.algorithms.signals.recording import Annotation
+from sharpwave.algorithms.sources.groups import Group
+from sharpwave.app.groups.state import Groups
 from sharpwave.app.review.agenda import Selection
 from sharpwave.app.review.marks import Marks
 from sharpwave.app.review.runs import Run
@@ -49,6 +51,8 @@ class Lanes(QObject):
         self._bench = bench
         self._targets: dict[str, Callable[[int], Selection]] = {}
         self._notes: list[Lane] = []
+        self._groups = Groups.of(bench.session)
+        self._groups.moved.connect(self._show)
         bench.session.opened.connect(self._read_notes)
         bench.session.runs_changed.connect(self._show)
         bench.session.marks_changed.connect(self._show)
@@ -82,10 +86,13 @@ class Lanes(QObject):
         ]
         if session.is_open:
             others = [] if session.blind else session.review.readers()
-            for reader in (name for name in others if name != session.reader):
+            # From the far end of the colours, so that a new run changes nobody's.
+            for number, reader in enumerate((name for name in others if name != session.reader), 1):
                 if marks := session.review.marks_of(reader):
-                    lanes.append(self._reader_lane(reader, marks, len(session.runs) + len(lanes)))
+                    lanes.append(self._reader_lane(reader, marks, -number))
             lanes.append(self._reader_lane(session.reader, session.marks, 0))
+            if self._groups.in_use and (group := self._groups.current):
+                lanes.append(self._group_lane(group))
         self._bench.viewer.set_lanes(lanes)
 
     def _run_lane(self, run: Run, colour: int) -> Lane:
@@ -126,6 +133,12 @@ class Lanes(QObject):
             marks.kinds,
             movable=reader == self._bench.session.reader,
         )
+
+    def _group_lane(self, group: Group) -> Lane:
+        """It tells the selected group's members from the other events on the page."""
+        onsets, colour = np.sort(group.onsets), self._groups.colours[group]
+        self._targets["group"] = lambda index: Selection(Event(float(onsets[index])))
+        return Lane("group", "This group", colour, onsets, np.zeros(len(onsets)), movable=False)
 
     def _select(self, key: str, index: int) -> None:
         if key in self._targets:

@@ -1,11 +1,14 @@
 """Filling the list, the gallery and the inspector with the groups."""
 
+from functools import partial
+from operator import eq
+
 import numpy as np
 from PyQt6.QtCore import QObject, QTimer
 
-from sharpwave.algorithms.signals.events import REJECTED
+from sharpwave.algorithms.signals.events import IED, REJECTED, nearest
 from sharpwave.algorithms.sources.groups import TILE_ROWS, UNSORTED, Group
-from sharpwave.app.groups.editing import Editing
+from sharpwave.app.groups.editing import Editing, listed_ieds, onsets_of
 from sharpwave.app.groups.keys import ORDERS, Keys
 from sharpwave.app.groups.pictures import Pictures
 from sharpwave.app.groups.state import UNSCORED, Groups
@@ -51,6 +54,10 @@ class Display(QObject):
         for signal in (groups.changed, groups.moved, self._pictures.summarised):
             signal.connect(self._show)
         bench.session.selection_changed.connect(self._show)
+        # The bands of the overview come later, and take rows from the page.
+        bench.viewer.view.reshaped.connect(self._show_focus)
+        for signal in (bench.queue.changed, groups.changed, self.list.shown):
+            signal.connect(self._show_source)
         bench.jobs.changed.connect(lambda: None if groups.all else self._show())
 
     def _reorder(self, order: str) -> None:
@@ -74,6 +81,10 @@ class Display(QObject):
         if groups.keyed is not self._keyed:
             self._hand_over()
 
+    def _show_source(self) -> None:
+        if self._groups.in_use:
+            self.list.show_source(self._source() if self._groups.all else "")
+
     def _hand_over(self) -> None:
         """The inspector over the score buttons, and the traces, show what the keys will score."""
         self._keyed = self._groups.keyed
@@ -89,11 +100,33 @@ class Display(QObject):
 
     def _show_typical(self) -> None:
         if group := self._groups.keyed:
+            start, stop = self._bench.viewer.page()
+            self._bench.viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
+            self._show_focus()
+
+    def _show_focus(self) -> None:
+        """Both rows of a phase reversal, at the two strongest channels; the first has the say."""
+        if group := self._groups.keyed:
             viewer, channels = self._bench.viewer, self._bench.session.recording.channels
-            start, stop = viewer.page()
-            viewer.go_to(float(group.peaks[-1]) - (stop - start) / 2)
-            focus = group.focus.labels[:1]
-            viewer.scroll_to(lambda row: any(channels[i].label in focus for i in row.electrodes))
+            for label in reversed(group.focus.labels[:2]):
+                own = [
+                    row
+                    for row in viewer.rows.shown()
+                    if any(channels[index].label == label for index in row.electrodes)
+                ]
+                for row in own[:2]:
+                    viewer.scroll_to(partial(eq, row))
+
+    def _source(self) -> str:
+        """Whose events the groups hold, and how they differ from what is listed now."""
+        titles = [run.title for run in self._bench.queue.runs if run.kind == IED]
+        titles += ["your marks"] * (bool(self._bench.session.marks.is_ied.any()) or not titles)
+        source = " and ".join(filter(None, [", ".join(titles[:-1]), titles[-1]]))
+        listed, grouped = listed_ieds(self._bench), onsets_of(self._groups.all)
+        if new := int((nearest(grouped, listed) < 0).sum()):
+            return f"G adds {count(new, 'ungrouped event')} from {source}."
+        others = int((nearest(listed, grouped) < 0).sum())
+        return f"From {source}" + f", with {others:,} not listed now" * bool(others) + "."
 
     def _row(self, group: Group) -> GroupRow:
         groups = self._groups
@@ -111,10 +144,16 @@ class Display(QObject):
     def _show_plate(self, group: Group) -> None:
         groups, selection = self._groups, self._bench.session.selection
         if selection is None:
-            picked = int(groups.picked(group).sum())
+            picked = groups.picked(group)
+            singly = groups.scored_singly(group) & ~picked
+            spared = " and ".join(
+                f"{members.sum():,} {words}"
+                for members, words in ((singly, "scored singly"), (picked, "picked out"))
+                if members.any()
+            )
             lines = [
-                f"Keys 0–5 score this GROUP: {count(len(group) - picked, 'event')}",
-                groups.name(group) + f", except {picked:,} picked out" * bool(picked),
+                f"Keys 0–5 score this GROUP: {count(int((~picked & ~singly).sum()), 'event')}",
+                groups.name(group) + f", except {spared}" * bool(spared),
                 "N, P: other groups · Enter: members · F: find more",
             ]
             if group.focus == UNSORTED:
@@ -137,7 +176,7 @@ class Display(QObject):
             self._in_gallery = group, self._keys.order
             self._order = self._keys.ordered(group).tolist()
         scores, picked, whole = groups.scores(group), groups.picked(group), bool(groups.keyed)
-        order = np.array(self._order)
+        order, singly = np.array(self._order), groups.scored_singly(group)
 
         def member(place: int) -> Member:
             index = int(order[place])
@@ -147,7 +186,7 @@ class Display(QObject):
                 {UNSCORED: "", REJECTED: REJECTED_LABEL}.get(score, str(score)),
                 self._pictures.tile(group, index),
                 bool(picked[index]),
-                whole and not picked[index],
+                whole and not (picked[index] or singly[index]),
             )
 
         selected = groups.member

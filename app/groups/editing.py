@@ -13,6 +13,7 @@ from sharpwave.algorithms.signals.events import IED, SAME_DISCHARGE, Event, near
 from sharpwave.algorithms.sources.groups import UNSORTED, Group, Grouper
 from sharpwave.app.groups.state import Groups
 from sharpwave.app.jobs import Job
+from sharpwave.app.review.changes import Change
 from sharpwave.app.review.runs import Detections, Run, new_id, unused_title
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.text import count
@@ -21,6 +22,8 @@ T = TypeVar("T")
 
 _JOB = "groups/edit"
 _LOADING = "load"  # the job that comes before a detector's run
+_FINDING = "finding similar events"
+_LANE_STAYS = "Its lane stays: Detect > Listed run deletes it."
 
 
 class Editing(QObject):
@@ -31,6 +34,7 @@ class Editing(QObject):
         self._bench, self._groups, self._show = bench, groups, show
         self._after_detection = False
         bench.jobs.changed.connect(self._check_detection)
+        bench.session.saved.connect(self._explain_undo)
 
     @property
     def busy(self) -> bool:
@@ -89,13 +93,14 @@ class Editing(QObject):
         if source and source.focus != UNSORTED:
             like = groups.standing(source) & ~groups.picked(source)
             peaks, name = source.peaks[like] if like.any() else source.peaks, groups.name(source)
-            settled = _onsets([group for group in groups.all if group.focus != UNSORTED])
         elif selection and selection.event.kind == IED:
-            peaks, settled = np.array([selection.event.onset]), np.empty(0)
+            peaks = np.array([selection.event.onset])
             name = self._bench.viewer.clock(selection.event.onset)
         else:
             self._bench.window.tell("Select a discharge, or a group that has a focus, first.")
             return
+        named = [group for group in groups.all if group.focus != UNSORTED]
+        settled = onsets_of(named)
 
         def work(grouper: Grouper, job: Job) -> tuple[list[Event], Group | None]:
             events = grouper.similar(peaks, job)
@@ -104,7 +109,8 @@ class Editing(QObject):
             if not len(new):
                 return events, None
             found = grouper.merge([Group(UNSORTED, new, new)])
-            return events, replace(found, focus=source.focus) if source else found
+            home = source or _holding_most(named, sure)
+            return events, replace(found, focus=home.focus) if home else found
 
         def done(result: tuple[list[Event], Group | None]) -> None:
             self._show_similar(name, *result, source)
@@ -129,13 +135,22 @@ class Editing(QObject):
             taken = np.sort(found.onsets)
             rest = [group.only(nearest(taken, group.onsets) < 0) for group in groups.all]
             rest.insert(groups.all.index(source) + 1 if source in groups.all else 0, found)
-            groups.store(rest, "finding similar events")
-        if source:
-            sentence += f"; {len(found):,} new" if found else "; all are in groups already"
+            groups.store(rest, _FINDING)
+        if found and len(found) < len(run.shown()):
+            sentence += f"; {len(found):,} new"
+        elif not found and len(run.shown()):
+            sentence += "; all are in groups already"
         self._bench.window.tell(f"{sentence}.")
 
+    def _explain_undo(self, label: str) -> None:
+        if label == Change(_FINDING).inverse().label:
+            # The status bar is cleared on saving, perhaps after this call.
+            QTimer.singleShot(0, lambda: self._bench.window.tell(_LANE_STAYS))
+
     def _index_of(self, found: Group) -> int:
-        homes = (i for i, one in enumerate(self._groups.all) if _same(_onsets([one]), found.onsets))
+        homes = (
+            i for i, one in enumerate(self._groups.all) if _same(onsets_of([one]), found.onsets)
+        )
         return next(homes, self._groups.index)
 
     def _group(self, afresh: bool) -> None:
@@ -147,7 +162,7 @@ class Editing(QObject):
         # What another lane still shows, such as that of Find similar, stays in its group.
         runs = [run for run in self._bench.session.runs.values() if not run.hidden]
         shown = np.sort(np.concatenate([[], *(run.events.onsets[run.shown()] for run in runs)]))
-        grouped = _onsets(known)
+        grouped = onsets_of(known)
         kept = grouped[(nearest(shown, grouped) >= 0) & (nearest(onsets, grouped) < 0)]
         onsets = np.sort(np.concatenate([onsets, kept]))
         if _same(grouped, onsets):
@@ -218,8 +233,13 @@ def listed_ieds(bench: Workbench) -> Floats:
     return np.asarray(onsets[np.diff(onsets, prepend=-np.inf) > SAME_DISCHARGE])
 
 
-def _onsets(groups: Sequence[Group]) -> Floats:
+def onsets_of(groups: Sequence[Group]) -> Floats:
     return np.sort(np.concatenate([[], *(group.onsets for group in groups)]))
+
+
+def _holding_most(groups: Sequence[Group], onsets: Floats) -> Group | None:
+    holders = (one for one in groups if (nearest(np.sort(one.onsets), onsets) >= 0).mean() > 0.5)
+    return next(holders, None)
 
 
 def _same(one: Floats, other: Floats) -> bool:

@@ -34,6 +34,7 @@ class Groups(QObject):
         self._stored: list[Any] = []
         self._picked: Floats = np.empty(0)
         self._scores: dict[Group, Integers] = {}
+        self._singly: dict[Group, Mask] = {}
         self._grouper: tuple[object, Grouper] | None = None
         session.opened.connect(self._forget)
         session.marks_changed.connect(self._load)
@@ -77,6 +78,15 @@ class Groups(QObject):
             verdicts = marks.verdicts(IED, group.onsets, np.zeros(len(group)))
             self._scores[group] = np.append(marks.scores, UNSCORED)[verdicts]
         return self._scores[group]
+
+    def scored_singly(self, group: Group) -> Mask:
+        """The members with a score of their own, which a group's score does not replace."""
+        if group not in self._singly:
+            marks, singly = self._session.marks, self.scores(group) != UNSCORED
+            verdicts = marks.verdicts(IED, group.onsets[singly], np.zeros(singly.sum()))
+            singly[singly.copy()] = [not marks[index].by_group for index in verdicts.tolist()]
+            self._singly[group] = singly
+        return self._singly[group]
 
     def picked(self, group: Group) -> Mask:
         return nearest(self._picked, group.onsets) >= 0
@@ -132,15 +142,12 @@ class Groups(QObject):
                 for one in stored
             ]
             self._stored = stored
-            self.colours = {one: hue for one, hue in self.colours.items() if one in self.all}
-            for group in self.all:
-                free = set(range(len(self.all) + 1)) - set(self.colours.values())
-                self.colours.setdefault(group, min(free))
+            self.colours = _colours(self.all)
             last = max(len(self.all) - 1, 0)
             self.index = self.all.index(current) if current in self.all else min(self.index, last)
         self.names = _numbered([group.focus.name for group in self.all])
         self._picked = np.array(session.value(picked_key(session.reader)) or (), float)
-        self._scores = {}
+        self._scores, self._singly = {}, {}
         if self.in_use:
             self._return_to_change(before)
             self._follow_selection()
@@ -171,6 +178,15 @@ class Groups(QObject):
             return None
         distances = abs(group.onsets - selection.event.onset)
         return int(distances.argmin()) if distances.min() <= SAME_DISCHARGE else None
+
+
+def _colours(groups: Sequence[Group]) -> dict[Group, int]:
+    """From the list alone, so that they come back on opening. Each focus's first group leads,
+    so that Find similar, which adds another of that focus, recolours none of them.
+    """
+    firsts = {group.focus.name: group for group in reversed(groups)}
+    ranked = sorted(groups, key=lambda group: firsts[group.focus.name] is not group)
+    return {group: colour for colour, group in enumerate(ranked)}
 
 
 def _numbered(names: Sequence[str]) -> list[str]:

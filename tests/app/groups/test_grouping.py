@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QApplication
-from support.patients import scalp_patient
+from support.patients import depth_patient, scalp_patient
+from support.window import write_patient
 
 from sharpwave.algorithms.signals.events import Event, nearest
 from sharpwave.algorithms.sources import Group
+from sharpwave.algorithms.sources.foci import Focus
 from sharpwave.app.groups.state import Groups
+from sharpwave.app.review.runs import Detections, Run
 from sharpwave.widgets.group_list import GroupList
 from sharpwave.widgets.group_view import KeysPlate
 
@@ -180,3 +183,77 @@ def test_a_recording_that_vanishes_is_reported_once_and_the_keys_still_score(gro
     assert patient_file.name in grouped.said
     grouped.press("5")
     assert len(grouped.session.marks) == len(grouped.groups.all[0])
+
+
+def test_the_plate_counts_only_the_members_that_a_key_will_score(grouped):
+    first, shown = grouped.groups.current, grouped.window.findChild(KeysPlate)
+    grouped.press("Return", "2", "0", "X", "Esc", "5", "P")
+    assert plate(grouped) == f"Keys 0–5 score this GROUP: {len(first) - 3} events"
+    assert shown.lines[1].endswith("except 2 scored singly and 1 picked out")
+    keyed = [grouped.gallery.member(place).keyed for place in range(len(first))]
+    grouped.press("4")
+    assert keyed == (grouped.groups.scores(first) == 4).tolist()
+
+
+def test_the_tab_names_the_listed_run_and_what_of_it_is_not_grouped(grouped):
+    source, total = grouped.window.findChild(GroupList).source, sum(map(len, members(grouped)))
+    assert source.text() == "From Everything."
+    events = [Event(0.1), Event(members(grouped)[0][0])]
+    grouped.session.put_run(Run("few", "<b>Few", "auto", Detections.of(events)))
+    grouped.bench.queue.show("few")
+    assert source.text() == "G adds 1 ungrouped event from <b>Few."
+    grouped.do("groups.make")
+    grouped.press("5")
+    others = total - len({*grouped.session.marks.onsets, events[1].onset} - {0.1})
+    assert source.text() == f"From <b>Few and your marks, with {others} not listed now."
+
+
+def test_find_similar_from_a_member_breaks_up_no_group_and_undo_speaks_of_the_lane(grouped):
+    groups, told = grouped.groups, []
+    whole, other = groups.all[:2]
+    groups.store([whole.only(np.arange(len(whole))[3:]), other], "test")
+    before, colours = members(grouped), [groups.colours[group] for group in groups.all]
+    grouped.session.select(Event(float(whole.onsets[-1])))
+    grouped.do("groups.similar")
+    assert members(grouped)[1:] == before
+    assert groups.all[0].focus == whole.focus
+    assert groups.colours[groups.all[2]] == colours[1]
+    grouped.window.told.connect(told.append)
+    grouped.press("Ctrl+Z")
+    grouped.qtbot.waitUntil(lambda: "lane stays" in "".join(told))
+    assert members(grouped) == before
+
+
+def test_groups_come_back_in_their_colours(grouped, patient_file):
+    groups = grouped.groups
+    groups.store([groups.all[0].only([0, 1]), groups.all[0].only([2]), *groups.all[1:]], "test")
+    before = [groups.colours[group] for group in groups.all]
+    grouped.do("file.close")
+    grouped.open(patient_file)
+    assert [groups.colours[group] for group in groups.all] == before
+    assert len(set(before)) == len(before)
+
+
+def test_a_lane_marks_the_selected_groups_members_while_the_tab_is_in_front(grouped):
+    viewer = grouped.bench.viewer
+    grouped.press("N")
+    lane = viewer.view.overlays.lanes[-1]
+    assert (lane.title, lane.onsets.tolist()) == ("This group", members(grouped)[1])
+    viewer.marker_clicked.emit(lane.key, 2)
+    assert grouped.groups.current.onsets[grouped.groups.member] == lane.onsets[2]
+    grouped.press("E")
+    assert lane.key not in [each.key for each in viewer.view.overlays.lanes]
+
+
+def test_both_rows_of_a_focus_come_into_view_wherever_it_lies_along_the_shafts(reader, tmp_path):
+    reader.open(write_patient(tmp_path / "depth.edf", depth_patient()))
+    groups, viewer = Groups.of(reader.session), reader.bench.viewer
+    bar, channels, onsets = viewer.scrollbar, reader.session.recording.channels, np.array([9.0])
+    reader.do("panel.groups")
+    for channel in channels[10:45]:
+        groups.store([Group(Focus("Here", (channel.label,)), onsets, onsets)], "test")
+        bar.setValue(0)
+        viewer.view.reshaped.emit()
+        own = [channels.index(channel) in row.electrodes for row in viewer.rows.shown()]
+        assert sum(own[bar.value() : bar.value() + bar.pageStep()]) == sum(own) > 0
+    assert bar.value() > 0
