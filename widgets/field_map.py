@@ -25,7 +25,7 @@ _BLUE_TO_RED = [(24, 72, 160), (106, 165, 215), (247, 247, 244), (238, 140, 105)
 class FieldMap(QWidget):
     def __init__(self, parent: QWidget | None = None, empty: str = "No field to show") -> None:
         super().__init__(parent)
-        self._empty = empty
+        self.empty = empty
         self._field: tuple[Sequence[Channel], Floats, bool] = ((), np.zeros(0), True)
         self.setMinimumSize(90, 90)
         self.setAccessibleName("Field map")
@@ -48,7 +48,7 @@ class FieldMap(QWidget):
         with QPainter(self) as painter:
             if not paint_field(painter, QRectF(self.rect()), channels, values, measured=measured):
                 painter.setPen(theme().muted)
-                painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, self._empty)
+                painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, self.empty)
 
 
 def paint_field(
@@ -94,10 +94,11 @@ def paint_field(
             painter.setFont(font)
             paint(painter, own, some, values[rows], colours)
             unsigned = rows is mapped and _unsigned(some)
-            amount = _amount(channels[peak], values[peak], measured, signed=not unsigned)
-            text = f"{_name(channels[peak])} {amount}" + " (size)" * unsigned
+            texts = _captions(channels[peak], values[peak], measured, signed=not unsigned)
             line = QRectF(own.left(), own.bottom() - _LINE, own.width(), _LINE)
             painter.setFont(font)
+            width = painter.fontMetrics().horizontalAdvance
+            text = next((each for each in texts if width(each) < own.width()), texts[-1])
             draw_text(painter, line, text, colours.text, CENTRE)
     painter.restore()
     return True
@@ -194,10 +195,14 @@ def _name(channel: Channel) -> str:
     return f"{name}-{spelled(channel.reference, channel)}" if channel.reference else name
 
 
-def _amount(channel: Channel, value: float, measured: bool, signed: bool) -> str:
-    unit, size = display_unit(channel.kind) if measured else ("", 1)
+def _captions(channel: Channel, value: float, measured: bool, signed: bool) -> list[str]:
+    """The fullest first. In a narrow box the name gives way, since a cut number would mislead."""
+    if not measured:
+        return [f"Largest at {_name(channel)}", _name(channel)]
+    unit, size = display_unit(channel.kind)
     number = f"{abs(value) / size:.0f}" if abs(value) >= 10 * size else f"{abs(value) / size:.2g}"
-    return f"{('−' if value < 0 else '+') * signed}{number} {unit}".strip()
+    amount = f"{'−' if value < 0 else '+'}{number} {unit}" if signed else f"{number} {unit} (size)"
+    return [f"{_name(channel)} {amount}", amount]
 
 
 @lru_cache(maxsize=8)

@@ -18,6 +18,7 @@ from sharpwave.widgets.text import empty_state, plain_label
 from sharpwave.widgets.theme import theme
 
 _SHOWN_IN = {"V": ("µV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13)}
+_POSITIVE_UP = ("T", "T/m")
 _BAR_SECONDS = 0.1
 
 
@@ -32,7 +33,7 @@ class Picture:
 
 
 class Waveform(QWidget):
-    """Negative up, like the traces."""
+    """The same way up as the traces: negative, or positive for MEG."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,7 +52,8 @@ class Waveform(QWidget):
     def _paint(self, painter: QPainter, shown: Explanation) -> None:
         colours, line = theme(), self.fontMetrics().height()
         box = QRectF(self.rect()).adjusted(6, line + 2, -6, -line - 4)
-        curves = [shown.waveform] if shown.fit is None else [shown.waveform, shown.fit]
+        down = -1 if shown.unit in _POSITIVE_UP else 1
+        curves = [down * curve for curve in (shown.waveform, shown.fit) if curve is not None]
         low, high = np.nanmin(curves), np.nanmax(curves)
         size, seconds = float(high - low) or 1.0, shown.times[-1] - shown.times[0]
         x = box.left() + (shown.times - shown.times[0]) / seconds * box.width()
@@ -124,6 +126,7 @@ class Inspector(QWidget):
     def show_picture(self, picture: Picture | None) -> None:
         """None while it is being read."""
         self.waveform.instead = "No signal here" if picture else "Reading…"
+        self.map.empty = "No field to show" if picture else ""
         picture = picture or Picture(None, [], np.empty(0))
         self.waveform.explanation = explanation = picture.explanation
         self.waveform.update()

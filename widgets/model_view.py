@@ -9,6 +9,7 @@ from sharpwave.algorithms.arrays import Floats
 from sharpwave.algorithms.detectors.contract import Component, Model
 from sharpwave.widgets.dialog import Dialog
 from sharpwave.widgets.field_map import FieldMap
+from sharpwave.widgets.page_layout import POSITIVE_UP
 from sharpwave.widgets.plot import Curve, Plot
 from sharpwave.widgets.score_bar import SCORE_WORDS
 from sharpwave.widgets.text import count, empty_state, plain_label
@@ -75,8 +76,9 @@ def _pictures(model: Model, component: Component, colour: int) -> list[QWidget |
     frequencies = component.spectrum
     if component.times is not None and component.course is not None:
         signed = bool(component.course.min() < 0)
-        course = Plot("Time course, ms from the peak" + ", negative up" * signed)
-        course.item.invertY(signed)
+        inverted = signed and not any(each.kind in POSITIVE_UP for each in model.channels)
+        course = Plot("Time course, ms from the peak" + ", negative up" * inverted)
+        course.item.invertY(inverted)
         course.show_curves([Curve(1000 * component.times, component.course, colour=colour)])
         frequencies = frequencies or _spectrum(component.times, component.course)
     if frequencies:

@@ -111,7 +111,7 @@ class Trials:
             f"In reviewed time it adds {flagged[self.unmarked].sum() / minutes:.1f} false "
             "detections a minute."
             if minutes >= _LEAST_REVIEWED
-            else "Declare a minute reviewed to count its false ones."
+            else "Declare a minute reviewed to count its false detections."
         )
         found = f"{', '.join(others)} and {last}" if others else last
-        return f"On marks left out of learning, it flags {found}. {false}"
+        return f"Tried on marks left out of learning, the detector flags {found}. {false}"

@@ -111,6 +111,10 @@ def _surrogates(reader: SegmentReader, ieds: Floats) -> Floats:
 
 
 def _summary(counts: Sequence[int], lacking: int) -> str:
-    learned = f"learned from {sum(counts[1:])} IEDs and {counts[0]} rejected or unmarked candidates"
+    ieds, others = sum(counts[1:]), counts[0]
+    learned = (
+        f"learned from {ieds:,} IED{'s' * (ieds != 1)} and {others:,} rejected or unmarked "
+        f"candidate{'s' * (others != 1)}"
+    )
     advice = "; reject false detections or declare more time reviewed, and it will be more exact"
     return f"{learned}{advice if lacking else ''}."

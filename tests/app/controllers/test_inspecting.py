@@ -5,7 +5,10 @@ import pytest
 from support.patients import scalp_patient
 
 from sharpwave.algorithms.detectors import detector_class
-from sharpwave.widgets.inspector import Inspector
+from sharpwave.algorithms.detectors.contract import Explanation
+from sharpwave.widgets import inspector as module
+from sharpwave.widgets.inspector import Inspector, Picture
+from sharpwave.widgets.page_layout import POSITIVE_UP
 
 
 @pytest.fixture
@@ -56,3 +59,21 @@ def test_a_slow_explanation_never_leaves_the_last_events_picture(reader, inspect
     assert not inspector.reasons.toPlainText()
     release.set()
     reader.wait()
+
+
+@pytest.mark.parametrize(("kind", "unit"), [("eeg", "V"), ("mag", "T"), ("grad", "T/m")])
+def test_the_waveform_is_the_same_way_up_as_the_traces(qtbot, monkeypatch, kind, unit):
+    drawn, times = [], np.linspace(-1, 1, 21)
+    monkeypatch.setattr(module, "draw_curve", lambda painter, x, y, *pen: drawn.append(y))
+    qtbot.addWidget(inspector := Inspector())
+    peak = 1e-9 * (1 - abs(times))
+    inspector.show_picture(Picture(Explanation("A", times, peak, peak, unit=unit), [], peak[:0]))
+    inspector.waveform.grab()
+    assert [y[10] < y[0] for y in drawn] == [kind in POSITIVE_UP] * 2
+
+
+def test_the_map_claims_no_missing_field_while_it_is_being_read(inspector):
+    inspector.show_picture(Picture(None, [], np.empty(0)))
+    assert inspector.map.empty == "No field to show"
+    inspector.show_picture(None)
+    assert not inspector.map.empty
