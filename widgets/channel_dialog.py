@@ -44,6 +44,9 @@ class _List(QWidget):
         self._items = [QTreeWidgetItem(self.tree, [entry[0]]) for entry in entries]
         for row in range(len(entries)):
             self._show(row)
+        for column, options in enumerate(self._options, 1):
+            widest = max(map(self.fontMetrics().horizontalAdvance, options.values()))
+            self.tree.setColumnWidth(column, widest + 24)
         if self._items:
             self.tree.setCurrentItem(self._items[0])
         self.tree.itemDoubleClicked.connect(self._edit)

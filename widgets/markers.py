@@ -1,12 +1,13 @@
 """The markers of one page, as boxes and texts that can be laid out before the page is wanted."""
 
+from bisect import bisect, insort
 from collections.abc import Sequence
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from sharpwave.algorithms.signals.events import IED
+from sharpwave.algorithms.signals.events import IED, SAME_DISCHARGE
 from sharpwave.widgets.drawing import draw_text
 from sharpwave.widgets.overlays import REJECTED_LABEL, Lane
 from sharpwave.widgets.page_layout import RULER, PageLayout
@@ -25,6 +26,7 @@ class Markers:
         self._fills: list[tuple[QColor, list[QRectF]]] = []
         self._tints: list[tuple[QColor, list[QRectF]]] = []
         self._texts: list[tuple[QRectF, str, QColor]] = []
+        self._tinted: list[float] = []
         for position, lane in enumerate(lanes[: layout.lane_count]):
             self._add(lane, RULER + position * layout.lane_height)
 
@@ -69,7 +71,7 @@ class Markers:
                 if not rejected:
                     shades.append(QRectF(bar.left(), plot.top(), bar.width(), plot.height()))
                 label, following = label or kind, max(following, bar.right())
-            elif not rejected and len(lane.channels):
+            elif not rejected and len(lane.channels) and self._first_tint(x):
                 rows = involved_rows(layout, lane.channels[index])
                 highlights += [QRectF(x - half, y, 2 * half, extent) for y, extent in rows]
             (faint if rejected else ticks).append(QRectF(x - 1.5, top + 2, 3, height))
@@ -81,6 +83,14 @@ class Markers:
         fills = [(faded(colour, 0.22), bars), (colour, ticks), (muted, faint)]
         self._tints += [tint for tint in tints if tint[1]]
         self._fills += [fill for fill in fills if fill[1]]
+
+    def _first_tint(self, x: float) -> bool:
+        """Tints would add up, and hide most the discharges that every lane agrees on."""
+        reach = SAME_DISCHARGE * self._layout.pixels_per_second
+        if bisect(self._tinted, x - reach) != bisect(self._tinted, x + reach):
+            return False
+        insort(self._tinted, x)
+        return True
 
 
 def is_span(kind: str, duration: float) -> bool:

@@ -110,12 +110,13 @@ def _paint_patches(
         for y in layout.y(list(traces), lines):
             draw_curve(painter, x, y, colour, 1.7)
     painter.setFont(layout.font(11))
-    corner = layout.plot.topRight() + QPointF(0, 4)
+    # In the ruler, where it covers a time and no trace.
+    room = QRectF(layout.gutter, 0, layout.plot.width() - 4, layout.height)
+    painter.setClipRect(room)
+    corner = room.topRight() + QPointF(0, 1)
     for title, colour in legend.items():
         text = title if "derived" in title.lower() else f"{title} (derived, not recorded)"
-        tag = draw_tag(
-            painter, corner, text, colour, layout.colours, layout.plot.adjusted(0, 0, -4, 0)
-        )
+        tag = draw_tag(painter, corner, text, colour, layout.colours, room)
         corner.setY(tag.bottom() + 2)
 
 

@@ -144,7 +144,7 @@ class _Sheet:
         length = _BAR_SECONDS / float(np.ptp(self.shown.times)) * (self.width - _GAP)
         right, bottom = box.right(), box.bottom() - 2
         strip = QRectF(box.left(), box.bottom() - self.line, box.width() - length - 4, self.line)
-        draw_text(painter, strip, "Colour: derived, not recorded", theme().muted)
+        draw_text(painter, strip, "Colour: derived. K: kurtosis", theme().muted)
         draw_text(
             painter, strip, f"{1000 * _BAR_SECONDS:g} ms, {bar:g} {unit}", theme().muted, RIGHT
         )

@@ -63,7 +63,11 @@ def apply_theme(name: str) -> None:
     application = QApplication.instance()
     if application and not application.findChild(_Style):
         QApplication.setStyle(_Style("Fusion"))
-    QApplication.setPalette(_palette(theme()))
+    palette = _palette(theme())
+    QApplication.setPalette(palette)
+    if _current == "dark":  # or a menu has the colour of the traces behind it
+        palette.setColor(QPalette.ColorRole.Base, theme().grid)
+    QApplication.setPalette(palette, "QMenu")
 
 
 class _Style(QProxyStyle):

@@ -39,7 +39,7 @@ def require_marks(
     if (count := len(_ieds(examples, weights))) < needed:
         more = "1 more IED" if needed - count == 1 else f"{needed - count} more IEDs"
         raise SharpwaveError(
-            f"Score {more} first: learning needs {needed} scored 1 to 5 and has {count}."
+            f"Score {more} first. Learning needs {needed}, and rejections do not count."
         )
 
 

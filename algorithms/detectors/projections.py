@@ -34,7 +34,7 @@ class Views:
 
 @dataclass(frozen=True)
 class Comparison:
-    """A moment beside a quiet one. `ranks` is 0 for the channel on which the moment is largest."""
+    """A moment beside a quiet one. `ranks` is 0 for the channel that matters most."""
 
     channels: Sequence[Channel]
     ranks: Sequence[int]
@@ -75,8 +75,13 @@ class Projector:
         projected = detrend(self._reader.read_plain(peaks)) * self.vectors(index)[self.title]
         return (self.cut.centres(peaks) + self.cut.offsets[0]) / self.cut.band.rate, projected
 
-    def compare(self, time: float, index: int, events: Floats) -> Comparison | None:
-        """The moment as the model sees it, and the nearest one that is clear of all `events`."""
+    def compare(
+        self, time: float, index: int, events: Floats, first: Sequence[str] = ()
+    ) -> Comparison | None:
+        """The moment as the model sees it, and the nearest one that is clear of all `events`.
+
+        The channels labelled `first` rank before those on which it merely stands out.
+        """
         reader, vectors = self._reader, self.vectors(index)
         edges = [(-np.inf, 0), *reader.recording.gaps, (reader.recording.duration, np.inf)]
         taken = [*edges, *zip(events, events, strict=True)]
@@ -86,8 +91,9 @@ class Projector:
         segments = reader.read(times)
         if not segments[0].any():
             return None
-        sizes = self.cut.peak_sizes(segments[0])
+        sizes = reader.prominence(segments[0])
         channels = [reader.recording.channels[index] for index in self.channels]
+        sizes += (sizes > 0) * sizes.max() * np.isin([one.label for one in channels], first)
         kind = channels[sizes.argmax()].kind
         rows = [row for row, one in enumerate(channels) if one.kind == kind and sizes[row] > 0]
         views = [

@@ -144,7 +144,7 @@ class SegmentDetector(Detector):
             segments = reader.take(chunk.data, chunk.start, peaks[inside])
             confidences = _judge(model, features.transform(segments))
             return as_events(
-                chunk, described, columns[inside], self._involved(segments), confidences
+                chunk, described, columns[inside], _involved(reader, segments), confidences
             )
 
         return Scan(channels, self.cut.band, MARGIN, find, BLOCK)
@@ -156,7 +156,7 @@ class SegmentDetector(Detector):
         segments = reader.read(np.array([event.onset]))
         if model is None or not segments.any():
             return None
-        row = self._involved(segments)[0][0]
+        row = _involved(reader, segments)[0][0]
         channel, gain = recording.channels[channels[row]], reader.gains[row]
         fit = self.reconstruct(model, segments[0])
         return Explanation(
@@ -171,12 +171,12 @@ class SegmentDetector(Detector):
         """The part of a segment that the model's factors explain, where they model its shape."""
         return None
 
-    def _involved(self, segments: Floats) -> list[list[int]]:
-        sizes = self.cut.peak_sizes(segments)
-        return [
-            np.argsort(-size, kind="stable")[: (size >= _INVOLVED * size.max()).sum()].tolist()
-            for size in sizes
-        ]
+
+def _involved(reader: SegmentReader, segments: Floats) -> list[list[int]]:
+    return [
+        np.argsort(-size, kind="stable")[: (size >= _INVOLVED * size.max()).sum()].tolist()
+        for size in reader.prominence(segments)
+    ]
 
 
 def _judge(model: Model, table: Floats) -> Floats:

@@ -102,6 +102,15 @@ class SegmentReader:
                 gains[kinds == kind] = 1 / np.median(values)
         return gains
 
+    def prominence(self, segments: Floats) -> Floats:
+        """Each trace's size at the peak, less where its channel is always large, as with alpha."""
+        return self.cut.peak_sizes(segments) / self._loudness
+
+    @cached_property
+    def _loudness(self) -> Floats:
+        levels = self.prepare(self.probes).std(axis=1)
+        return np.asarray(np.maximum(levels, np.median(levels) or 1))
+
     def _gather(self, peaks: Floats, progress: Progress, *, prepared: bool) -> Floats:
         out = np.empty((len(peaks), len(self.channels), len(self.cut.offsets)), np.float32)
         rate, done = self.cut.band.rate, 0

@@ -107,8 +107,10 @@ class Projections(Derived["Projector"]):
         heading = f"{bench.viewer.clock(time, 2)}  ·  {what}"
         events = self._events(time - _QUIET_WITHIN, time + _QUIET_WITHIN)
 
+        own = selection.event.channels if selection and time == selected else ()
+
         def work(projector: "Projector") -> tuple["Comparison | None", int]:
-            return projector.compare(time, vector % projector.count, events), projector.count
+            return projector.compare(time, vector % projector.count, events, own), projector.count
 
         def show(result: tuple["Comparison | None", int]) -> None:
             comparison, count = result

@@ -57,7 +57,7 @@ class Scoring(QObject):
             bench.viewer.reveal(selection.event.onset)
             bench.window.tell("The selected event was off the page. Here it is; score it now.")
         elif bench.session.score([selection.event], value) and not bench.queue.advance():
-            bench.window.tell("Saved. Every listed event has a score.")
+            bench.window.tell("Every listed event has a score.")
 
     def _page_reviewed(self) -> None:
         if self._declare(self._bench.viewer.page()):

@@ -53,9 +53,9 @@ class Windowing(QObject):
                 "help.desktop", "Help", "Add to the applications menu", self._add_entry, always=True
             )
         add("help.about", "Help", "About Sharpwave", self._about, always=True)
-        if geometry := bench.settings.value("window/geometry"):
-            window.restoreGeometry(geometry)
-        elif screen := window.screen():
+        geometry = bench.settings.value("window/geometry")
+        # Qt declines a geometry from a screen of another size.
+        if not (geometry and window.restoreGeometry(geometry)) and (screen := window.screen()):
             window.resize(screen.availableSize() * 0.9)
             window.setWindowState(Qt.WindowState.WindowMaximized)
         if state := bench.settings.value("window/state"):

@@ -87,6 +87,16 @@ def fit_sensitivities(frame: Frame, preferences: Preferences) -> None:
             preferences.use_for_now(kind, SENSITIVITIES[nearest])
 
 
+def is_tangled(frame: Frame) -> bool:
+    """Whether a typical trace of the first kind swings over its neighbours."""
+    layout = frame.layout
+    if not layout.traces or (kind := layout.traces[0].kind) not in layout.scales:
+        return False
+    rows = [row for row, trace in enumerate(layout.traces) if trace.kind == kind][:32]
+    swing = frame.page.swing(rows) / display_unit(kind)[1] / layout.scales[kind].sensitivity
+    return swing * layout.pixels_per_mm > 2 * layout.spacing
+
+
 def left_out(channels: Sequence[Channel], shown: Sequence[Trace]) -> tuple[str, str]:
     """A short note that no row shows some of the channels, and a sentence that names them."""
     used = {index for trace in shown for index in trace.electrodes}

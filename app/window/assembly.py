@@ -20,7 +20,7 @@ from sharpwave.app.window.workbench import Workbench
 # The modules of app/controllers. Their order is that of the menus and the tabs.
 _FEATURES = """
     opening exchange viewing lanes events scoring marking inspecting detecting models scales
-    grouping comparing readers evaluating mapping localising projecting seizures trends mains
+    grouping comparing readers evaluating mapping localising projecting seizures trends first_page
     printing reporting safeguards status windowing
 """.split()  # noqa: SIM905
 

@@ -104,7 +104,9 @@ class Derived(QObject, Generic[T]):
         def start(kind: type[Detector]) -> None:
             channels = session.recording.channels
             inputs = [i for i in session.value("inputs/learn") or () if not channels[i].bad]
-            bench.window.findChild(Learner).learn(Choice(kind(), inputs, [session.reader]))
+            # The reader asked for traces, not for another list of events to work through.
+            choice = Choice(kind(), inputs, [session.reader])
+            bench.window.findChild(Learner).learn(choice, listed=not session.runs)
 
         self._awaited = True
         name = self.detectors[0]

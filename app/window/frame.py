@@ -28,6 +28,9 @@ class _Holder(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(24 * self.fontMetrics().horizontalAdvance("00"), 600)
 
+    def minimumSizeHint(self) -> QSize:
+        return super().minimumSizeHint().expandedTo(QSize(int(0.9 * self.sizeHint().width()), 0))
+
 
 class Frame(QMainWindow):
     closing = pyqtSignal()
@@ -167,7 +170,8 @@ class Frame(QMainWindow):
         tabs.addTab(widget, title)
         leave_keys_to_the_traces(widget)
         name = f"panel.{title.lower()}"
-        self.commands.add(name, "View/Panels", title, lambda: self.show_panel(widget))
+        menu = "View/Panels/" + ("Lists" if tabs is self._panels else "Inspector")
+        self.commands.add(name, menu, title, lambda: self.show_panel(widget))
 
 
 def _local_file(event: QDropEvent) -> str:

@@ -52,7 +52,7 @@ class Learner(QObject):
             )
             self._check_soon()
 
-    def learn(self, choice: Choice) -> None:
+    def learn(self, choice: Choice, listed: bool = True) -> None:
         """Train, then run the model over the recording as a new lane."""
         bench, detector = self._bench, choice.detector
         title, reader = f"{detector.title} is learning", bench.session.reader
@@ -65,7 +65,7 @@ class Learner(QObject):
                 bench.session.remember(lesson_key(reader), lesson)
 
         def learned(model: Model) -> None:
-            bench.runner.start(detector, model=model, done=ran)
+            bench.runner.start(detector, model=model, done=ran, listed=listed)
             self._announce(detector.title, model)
 
         def refuse(error: Exception) -> None:

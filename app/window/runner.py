@@ -27,6 +27,7 @@ class Runner:
         channels: Sequence[int] | None = None,
         model: Model | None = None,
         done: Callable[[Run], object] | None = None,
+        listed: bool = True,
     ) -> None:
         """Add a lane and fill it. A run that is stopped keeps what it had found."""
         session = self._session
@@ -71,7 +72,8 @@ class Runner:
                 session.delete_run(run.id)
 
         session.show_run(run, model)
-        self._queue.show(run.id)
+        if listed:
+            self._queue.show(run.id)
         self._jobs.start(run.title, work, finish, stopped=keep_part, key=run.id)
 
     def renew(self, old: Run, detector: Detector, model: Model) -> None:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PyQt6.QtWidgets import QFileDialog, QLabel
+from support.detectors import Metronome
 from support.patients import scalp_patient
 
 from sharpwave.algorithms.detectors import detector_class
@@ -9,7 +10,7 @@ from sharpwave.app.window.learner import Learner
 from sharpwave.widgets.detector_dialog import Choice
 from sharpwave.widgets.field_map import FieldMap
 from sharpwave.widgets.model_view import ModelView
-from sharpwave.widgets.projection_panel import ProjectionPanel
+from sharpwave.widgets.projection_panel import ProjectionPanel, ProjectionPicture
 
 
 def settle(reader):
@@ -56,6 +57,24 @@ def test_o_offers_to_learn_then_draws_at_every_event_until_pressed_again(reader)
     assert settle(reader).patches[0].title == "SCFA projection on vector 2"
     reader.press("O")
     assert not settle(reader).patches
+
+
+def test_learning_for_the_traces_leaves_the_list_and_shows_the_events_channels(reader):
+    reader.bench.runner.start(Metronome())
+    reader.wait()
+    listed = reader.bench.queue.source
+    reader.session.score(scalp_patient().scalp_ieds[:8], 5)
+    reader.press("O")
+    reader.take_remedy()
+    assert (len(reader.session.runs), reader.bench.queue.source) == (2, listed)
+    panel = reader.window.findChild(ProjectionPanel)
+    reader.window.show_panel(panel)
+    reader.session.select(Event(30.0, channels=("Pz",)))
+    picture = panel.findChild(ProjectionPicture)
+    reader.qtbot.waitUntil(
+        lambda: bool(picture.comparison and picture.comparison.moment.time == 30)
+    )
+    assert picture.comparison.channels[picture.comparison.ranks.index(0)].label == "Pz"
 
 
 def test_the_inspector_follows_the_selection_and_any_chosen_moment(reader):

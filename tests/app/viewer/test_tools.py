@@ -76,6 +76,21 @@ def test_markers_can_be_clicked_and_dragged_in_their_lane(screen, qtbot):
     assert dragged.args == ["mine", 1, pytest.approx(5, abs=0.01)]
 
 
+def test_a_discharge_in_many_lanes_is_tinted_once(screen):
+    view, label = screen.viewer.view, screen.viewer.recording.channels[0].label
+    pictures = []
+    for second in ((), ((label,),)):
+        screen.viewer.set_lanes(
+            [
+                Lane("a", "A", 1, np.array([3.0]), np.zeros(1), channels=[(label,)]),
+                Lane("b", "B", 2, np.array([3.04]), np.zeros(1), channels=second),
+            ]
+        )
+        screen.frame()
+        pictures.append(view.grab().toImage())
+    assert pictures[0] == pictures[1]
+
+
 def test_a_click_in_the_overview_goes_there(screen, qtbot):
     middle = QPoint(int(screen.frame().layout.plot.center().x()), 10)
     qtbot.mouseClick(screen.viewer.overview, LEFT, pos=middle)

@@ -1,8 +1,12 @@
 """The reader's work, by the keys and dialogs that they use."""
 
+from dataclasses import replace
+
 import numpy as np
+import pytest
 from PyQt6.QtWidgets import QLabel, QTableView, QTextBrowser
 from support.patients import scalp_patient
+from support.window import write_patient
 
 from sharpwave.algorithms.signals.events import Mark, nearest
 from sharpwave.app.review.review import Review
@@ -195,3 +199,16 @@ def test_no_key_has_two_meanings_and_f1_lists_them(reader):
     assert len(keys) == len(set(keys)) > 50
     reader.press("F1")
     assert "Ctrl+L" in reader.dialog(KeyHelp).findChild(QTextBrowser).toPlainText()
+
+
+@pytest.mark.parametrize(("gain", "hints"), [(1, 0), (10, 1)])
+def test_tangled_traces_come_with_a_hint(new_window, tmp_path, qtbot, gain, hints):
+    patient, reader, told = scalp_patient(minutes=0.5), new_window(), []
+    louder = replace(patient.recording, data=gain * patient.recording.data)
+    reader.window.told.connect(told.append)
+    with qtbot.waitSignal(reader.bench.viewer.page_shown):
+        reader.open(write_patient(tmp_path / "loud.edf", replace(patient, recording=louder)))
+    qtbot.waitUntil(lambda: reader.bench.viewer.view.frame is not None)
+    reader.bench.viewer.view.repaint()
+    reader.wait()
+    assert sum("Press A" in sentence for sentence in told) == hints
