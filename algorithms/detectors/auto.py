@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sharpwave.algorithms.arrays import Floats, Integers
+from sharpwave.algorithms.arrays import Floats, Integers, Mask
 from sharpwave.algorithms.detectors import ifcn, salience
 from sharpwave.algorithms.detectors.auto_background import BAND, RATE, Background, model_background
 from sharpwave.algorithms.detectors.auto_evidence import discharges, own_evidence, plausible_field
@@ -29,6 +29,7 @@ from sharpwave.algorithms.signals.recording import Channel, Recording
 _BLOCK, _MARGIN = 60, 5  # seconds: each block is judged against itself and its margins
 _GLANCE = 10  # seconds either side that explain an event: a reader must not wait for a block
 _VISIBLE_FIELD = 4  # standard deviations
+_STANDS_OUT = 0.33  # of the channel that stands highest above its own background
 _FAINTEST = 0.3  # of the threshold: weaker candidates are not kept
 _DISPLAY = Band(250, 1, 70, notch=True)
 
@@ -38,6 +39,7 @@ class _Search:
     """One family of channels in one block; `rows` are the usable ones among the scan's."""
 
     rows: Integers
+    by_unit: Sequence[Mask]
     referential: bool
     background: Background
     found: Transients
@@ -49,7 +51,11 @@ class _Search:
         """The rows where a transient has at least half its largest size, largest first."""
         field = self.field(index)
         if self.background.family != SCALP:
-            field = self.found.field[index]  # each against its own background: their units differ
+            # Those that stand out go by their size, or a quiet contact would lead a larger one.
+            above = abs(self.found.field[index])
+            field = abs(field) * (above >= _STANDS_OUT * above.max())
+            for own in self.by_unit:  # sizes in different units compare only by their backgrounds
+                field[own] *= above[own].max() / (field[own].max() or 1)
         elif self.referential:
             # Against the average, the far side of the head swings the other way.
             pole = np.maximum(-field if self.found.negative[index] else field, 0)
@@ -185,4 +191,6 @@ def _searches(
             found = background and find_transients(background, also)
         if background and found:
             referential = not any(channel.reference for channel in family.channels)
-            yield _Search(family.rows[background.rows], referential, background, found)
+            units = np.array([channel.unit for channel in family.channels])[background.rows]
+            by_unit = [units == unit for unit in np.unique(units)]
+            yield _Search(family.rows[background.rows], by_unit, referential, background, found)

@@ -174,3 +174,11 @@ def test_a_blunt_wave_is_doubted_at_the_vertex_and_a_spike_is_not():
 
     assert confidence("Cz", blunt) < confidence("T8", blunt) - 0.25
     assert confidence("Cz", waves.Discharge("spike", 0.06, 0.4, 0.2)) > 0.8
+
+
+def test_the_largest_contact_comes_first_though_a_quiet_neighbour_stands_out_more():
+    patient = depth_patient()
+    events = found(patient.recording)
+    pairs = [(m, e) for m in patient.ieds for e in events if abs(m.onset - e.onset) <= 0.1]
+    assert len(pairs) >= 30
+    assert np.mean([mark.channels[0] == event.channels[0] for mark, event in pairs]) >= 0.85
