@@ -14,7 +14,7 @@ from sharpwave.widgets.drawing import CENTRE, RIGHT, draw_curve, draw_text, is_r
 from sharpwave.widgets.field_map import FieldMap
 from sharpwave.widgets.page_layout import sized_font
 from sharpwave.widgets.panel import Panel
-from sharpwave.widgets.text import plain_label
+from sharpwave.widgets.text import count, plain_label
 from sharpwave.widgets.theme import Theme, faded, theme
 
 _LINE = 14
@@ -127,8 +127,8 @@ class GroupInspector(Panel):
             inside = np.array([one.kind in INTRACRANIAL_KINDS for one in summary.channels])
             field = np.where(inside == inside[summary.rows[0]], summary.field, np.nan)
             self.map.show_field(summary.channels, field)
-            overlaid = len(summary.members)
-            self._note.setText(f"Thick: average of {summary.count}. Thin: {overlaid} members.")
+            overlaid = count(len(summary.members), "member")
+            self._note.setText(f"Thick: average of {summary.count}. Thin: {overlaid}.")
         else:
             self.map.clear()
             self._note.clear()

@@ -30,6 +30,7 @@ class Lane:
     channels: Sequence[tuple[str, ...]] = ()
     kinds: Sequence[str] = ()
     movable: bool = True
+    in_overview: bool = True
 
     def between(self, start: float, stop: float) -> Integers:
         """The markers that touch this stretch of time."""

@@ -138,7 +138,10 @@ class Lanes(QObject):
         """It tells the selected group's members from the other events on the page."""
         onsets, colour = np.sort(group.onsets), self._groups.colours[group]
         self._targets["group"] = lambda index: Selection(Event(float(onsets[index])))
-        return Lane("group", "This group", colour, onsets, np.zeros(len(onsets)), movable=False)
+        durations = np.zeros(len(onsets))
+        return Lane(
+            "group", "This group", colour, onsets, durations, movable=False, in_overview=False
+        )
 
     def _select(self, key: str, index: int) -> None:
         if key in self._targets:

@@ -1,8 +1,5 @@
 """Filling the list, the gallery and the inspector with the groups."""
 
-from functools import partial
-from operator import eq
-
 import numpy as np
 from PyQt6.QtCore import QObject, QTimer
 
@@ -105,17 +102,14 @@ class Display(QObject):
             self._show_focus()
 
     def _show_focus(self) -> None:
-        """Both rows of a phase reversal, at the two strongest channels; the first has the say."""
         if group := self._groups.keyed:
             viewer, channels = self._bench.viewer, self._bench.session.recording.channels
-            for label in reversed(group.focus.labels[:2]):
-                own = [
-                    row
-                    for row in viewer.rows.shown()
-                    if any(channels[index].label == label for index in row.electrodes)
-                ]
-                for row in own[:2]:
-                    viewer.scroll_to(partial(eq, row))
+            focus = group.focus.labels[:2]
+            viewer.scroll_to(lambda row: any(channels[i].label in focus for i in row.electrodes))
+            # If the two lie far apart, the stronger has the say.
+            viewer.scroll_to(
+                lambda row: any(channels[i].label in focus[:1] for i in row.electrodes)
+            )
 
     def _source(self) -> str:
         """Whose events the groups hold, and how they differ from what is listed now."""

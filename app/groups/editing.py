@@ -113,7 +113,7 @@ class Editing(QObject):
             return events, replace(found, focus=home.focus) if home else found
 
         def done(result: tuple[list[Event], Group | None]) -> None:
-            self._show_similar(name, *result, source)
+            self._show_similar(name, *result)
             # The keys pass to the group only if the reader has not gone on to another event.
             if result[1] and self._bench.session.selection is selection:
                 self._show()
@@ -121,9 +121,7 @@ class Editing(QObject):
 
         self._start(f"Finding events like {name}", work, done)
 
-    def _show_similar(
-        self, name: str, events: list[Event], found: Group | None, source: Group | None
-    ) -> None:
+    def _show_similar(self, name: str, events: list[Event], found: Group | None) -> None:
         session, groups = self._bench.session, self._groups
         title = unused_title(f"Like {name}", session.runs.values())
         run = Run(new_id(), title, "similar", Detections.of(events), {}, groups.grouper.channels)
@@ -134,7 +132,10 @@ class Editing(QObject):
         if found:
             taken = np.sort(found.onsets)
             rest = [group.only(nearest(taken, group.onsets) < 0) for group in groups.all]
-            rest.insert(groups.all.index(source) + 1 if source in groups.all else 0, found)
+            # After the groups of its focus, or of any, so that they keep their names and colours.
+            named = [place for place, one in enumerate(rest, 1) if one.focus != UNSORTED]
+            own = [place for place in named if rest[place - 1].focus.name == found.focus.name]
+            rest.insert(max(own or named, default=0), found)
             groups.store(rest, _FINDING)
         if found and len(found) < len(run.shown()):
             sentence += f"; {len(found):,} new"

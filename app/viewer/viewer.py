@@ -119,7 +119,7 @@ class Viewer(QWidget):
             self.pager.centre(time)
 
     def set_lanes(self, lanes: Sequence[Lane]) -> None:
-        self.overview.change(lanes=tuple(lanes))
+        self.overview.change(lanes=tuple(lane for lane in lanes if lane.in_overview))
         self._overlay(lanes=tuple(lanes))
 
     def set_selected(self, selected: Event | Mark | None) -> None:
@@ -131,10 +131,11 @@ class Viewer(QWidget):
             self.scroll_to(lambda trace: any(channels[i].label == label for i in trace.electrodes))
 
     def scroll_to(self, wanted: Callable[[Trace], bool], *, centred: bool = True) -> None:
-        """Bring the first wanted row into view, unless one is there already."""
+        """Bring the wanted rows into view: all of a phase reversal's, or one of many."""
         bar = self.scrollbar
         rows = [row for row, trace in enumerate(self.rows.shown()) if wanted(trace)]
-        if rows and not any(0 <= row - bar.value() < bar.pageStep() for row in rows):
+        enough = all if centred and rows and rows[-1] - rows[0] < bar.pageStep() // 2 else any
+        if rows and not enough(0 <= row - bar.value() < bar.pageStep() for row in rows):
             bar.setValue(rows[0] - centred * bar.pageStep() // 2)
 
     def set_reviewed(self, spans: Sequence[Span]) -> None:

@@ -215,9 +215,9 @@ def test_find_similar_from_a_member_breaks_up_no_group_and_undo_speaks_of_the_la
     before, colours = members(grouped), [groups.colours[group] for group in groups.all]
     grouped.session.select(Event(float(whole.onsets[-1])))
     grouped.do("groups.similar")
-    assert members(grouped)[1:] == before
-    assert groups.all[0].focus == whole.focus
-    assert groups.colours[groups.all[2]] == colours[1]
+    assert members(grouped)[::2] == before
+    assert groups.names[:2] == [whole.focus.name, f"{whole.focus.name} (2)"]
+    assert [groups.colours[group] for group in groups.all[::2]] == colours
     grouped.window.told.connect(told.append)
     grouped.press("Ctrl+Z")
     grouped.qtbot.waitUntil(lambda: "lane stays" in "".join(told))
@@ -239,6 +239,7 @@ def test_a_lane_marks_the_selected_groups_members_while_the_tab_is_in_front(grou
     grouped.press("N")
     lane = viewer.view.overlays.lanes[-1]
     assert (lane.title, lane.onsets.tolist()) == ("This group", members(grouped)[1])
+    assert lane not in viewer.overview.strip.lanes
     viewer.marker_clicked.emit(lane.key, 2)
     assert grouped.groups.current.onsets[grouped.groups.member] == lane.onsets[2]
     grouped.press("E")
@@ -256,4 +257,8 @@ def test_both_rows_of_a_focus_come_into_view_wherever_it_lies_along_the_shafts(r
         viewer.view.reshaped.emit()
         own = [channels.index(channel) in row.electrodes for row in viewer.rows.shown()]
         assert sum(own[bar.value() : bar.value() + bar.pageStep()]) == sum(own) > 0
+        bar.setValue(0)
+        reader.session.select(Event(20.0, channels=(channel.label,)))
+        assert sum(own[bar.value() : bar.value() + bar.pageStep()]) == sum(own)
+        reader.session.select(None)
     assert bar.value() > 0
