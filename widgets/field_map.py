@@ -202,7 +202,7 @@ def _captions(channel: Channel, value: float, measured: bool, signed: bool) -> l
     unit, size = display_unit(channel.kind)
     number = f"{abs(value) / size:.0f}" if abs(value) >= 10 * size else f"{abs(value) / size:.2g}"
     amount = f"{'−' if value < 0 else '+'}{number} {unit}" if signed else f"{number} {unit} (size)"
-    return [f"{_name(channel)} {amount}", amount]
+    return [f"{_name(channel)} {amount}", f"Peak {number} {unit}", f"{number} {unit}"]
 
 
 @lru_cache(maxsize=8)

@@ -27,7 +27,7 @@ _HEADINGS = {
     "end": "end|end time|stop|stop time|offset|ende|fin",
     "type": "trial type|event type|eventtype|type|kind|label|event|annotation|description|marker"
     "|seizure info|class|value",
-    "channel": "channel|channels|ch names|electrode|electrodes|kanal|canal",
+    "channel": "channel|channels|chan|ch|ch names|electrode|electrodes|contact|sensor|kanal|canal",
     "score": "score|rating|grade",
     "reader": "reader|rater|reviewer|annotator|scorer",
     "note": "note|notes|comment|comments|remark|remarks|text",

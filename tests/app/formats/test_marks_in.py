@@ -120,6 +120,11 @@ def test_the_user_settles_columns_units_and_labels(read):
     assert marks == [Mark(89, 6, "seizure", note="FIA")]
 
 
+@pytest.mark.parametrize("heading", ["Chan", "ch", "Contact", "Sensor"])
+def test_other_headings_for_the_channel(read, heading):
+    assert read(f"onset\t{heading}\n1\tT3\n") == [Mark(1, channels=("T3",))]
+
+
 def test_marks_outside_are_left_out_only_with_a_warning(read):
     said = []
     assert read("onset\n1\n9999\n", warn=said.append) == [Mark(1)]
