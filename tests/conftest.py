@@ -1,6 +1,7 @@
 import os
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("SHARPWAVE_TEST_PLATFORM", "offscreen")
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")  # as the program does
 
 import pytest
 from hypothesis import settings

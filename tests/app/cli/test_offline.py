@@ -22,7 +22,7 @@ def test_no_command_needs_a_display_or_opens_a_connection(tmp_path, monkeypatch)
         "import demo.edf demo_truth.tsv",
         "train demo.edf -o model",
         "detect demo.edf --model model --store -o events.tsv",
-        "evaluate demo.edf --events events.tsv",
+        "evaluate demo.edf --events events.tsv --marks demo_truth.tsv",
         "export demo.edf -o marks.csv",
         "report demo.edf -o report.pdf",
     ]
