@@ -173,6 +173,7 @@ class Fpcm(Detector):
         peaks = replace(peaks, strength=grade)[fewest <= 1]
         leading = peaks[salience.leaders(peaks, round(salience.APART * chunk.rate))]
         rows = salience.companions(peaks, leading.samples, self._lag)
+        rows = salience.largest_first(chunk, channels, leading.samples, rows)
         return salience.as_events(chunk, channels, leading.samples, rows, leading.strength)
 
     def _least_channels(

@@ -16,7 +16,7 @@ from sharpwave.algorithms.detectors.contract import THRESHOLD, Chunk, Scan
 from sharpwave.algorithms.detectors.running import read_chunk
 from sharpwave.algorithms.signals.bands import Band
 from sharpwave.algorithms.signals.events import Event, subtract_spans
-from sharpwave.algorithms.signals.recording import Channel, Recording, Span
+from sharpwave.algorithms.signals.recording import INTRACRANIAL_KINDS, Channel, Recording, Span
 
 BAND = Band(200, 3, 40, notch=True)
 """FPCM's band, which its baselines share."""
@@ -125,6 +125,20 @@ def companions(peaks: Peaks, samples: Integers, lag: int) -> list[list[int]]:
     ]
 
 
+def largest_first(
+    chunk: Chunk, channels: Sequence[Channel], samples: Integers, rows: list[list[int]]
+) -> list[list[int]]:
+    """Depth contacts by their size: against its background, a quiet one would lead a larger one."""
+    if not all(channel.kind in INTRACRANIAL_KINDS for channel in channels):
+        return rows
+    reach = round(0.02 * chunk.rate)
+    sizes = (
+        np.nan_to_num(abs(chunk.data[own, max(at - reach, 0) : at + reach + 1])).max(axis=1)
+        for own, at in zip(rows, samples.tolist(), strict=True)
+    )
+    return [np.take(own, np.argsort(-size)).tolist() for own, size in zip(rows, sizes, strict=True)]
+
+
 def confidence(strength: Floats, threshold: float) -> Floats:
     """Rises with a positive strength, passes `THRESHOLD` at `threshold`, and never reaches 1."""
     cubed = (np.asarray(strength, float) / threshold) ** 3
@@ -165,6 +179,7 @@ def peak_events(
     """One event for each peak that leads its neighbourhood, graded by its strength."""
     leading = peaks[leaders(peaks, round(APART * chunk.rate))]
     rows = companions(peaks, leading.samples, round(0.03 * chunk.rate))
+    rows = largest_first(chunk, channels, leading.samples, rows)
     return as_events(
         chunk, channels, leading.samples, rows, confidence(leading.strength, threshold)
     )

@@ -10,6 +10,10 @@ from pathlib import Path
 from sharpwave.algorithms.errors import Cancelled
 from sharpwave.app.log import sentence_for
 
+# Our threads share out the work, and BLAS's own would spin against them. NumPy reads this once.
+for _library in ("OPENBLAS", "MKL", "OMP"):
+    os.environ.setdefault(f"{_library}_NUM_THREADS", "1")
+
 # Only the chosen command's module is imported, so that the window starts without them.
 _COMMANDS = {
     "demo": ("demo", "open a simulated patient with scalp and depth channels"),
@@ -25,9 +29,6 @@ _COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    # Our threads share out the work. BLAS's own would spin against them and slow it tenfold.
-    for library in ("OPENBLAS", "MKL", "OMP"):
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     name = arguments[0] if arguments and arguments[0] in _COMMANDS else None
     try:

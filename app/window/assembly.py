@@ -34,7 +34,7 @@ def build_window() -> Workbench:
     jobs = Jobs(window)
     jobs.give_way = viewer.pager.give_way
     queue = Queue(session)
-    runner = Runner(window, session, queue, jobs)
+    runner = Runner(window, session, queue, jobs, viewer.page)
     bench = Workbench(window, window.commands, session, queue, viewer, jobs, runner, settings)
     jobs.failed.connect(window.warn)
     session.failed.connect(window.warn)

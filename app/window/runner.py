@@ -7,6 +7,7 @@ from dataclasses import replace
 from sharpwave.algorithms.detectors import Detector, Model, detect
 from sharpwave.algorithms.detectors.running import input_channels
 from sharpwave.algorithms.signals.events import Event
+from sharpwave.algorithms.signals.recording import Span
 from sharpwave.app.jobs import Job, Jobs
 from sharpwave.app.review.runs import Detections, Run, new_id, unused_title
 from sharpwave.app.window.frame import Frame
@@ -18,7 +19,10 @@ _SECONDS_BETWEEN_UPDATES = 0.4
 
 
 class Runner:
-    def __init__(self, window: Frame, session: Session, queue: Queue, jobs: Jobs) -> None:
+    def __init__(
+        self, window: Frame, session: Session, queue: Queue, jobs: Jobs, page: Callable[[], Span]
+    ) -> None:
+        self._page = page
         self._window, self._session, self._queue, self._jobs = window, session, queue, jobs
 
     def start(
@@ -32,7 +36,7 @@ class Runner:
         """Add a lane and fill it. A run that is stopped keeps what it had found."""
         session = self._session
         run = self._blank(detector, channels, model)
-        recording = session.recording
+        recording, place = session.recording, self._page()[0]
 
         def work(job: Job) -> Detections:
             waiting: list[Event] = []
@@ -58,7 +62,8 @@ class Runner:
             whole = replace(current, events=current.events.followed_by(events), complete=True)
             session.put_run(whole, model)
             found = f"{whole.title} found {count(len(whole.shown()), 'event')}."
-            if session.selection is None and self._queue.advance():
+            # A reader who has paged on meanwhile is not pulled back.
+            if session.selection is None and self._page()[0] == place and self._queue.advance():
                 found += " The first is selected: score it with 1 to 5, or 0."
             self._window.tell(found)
             if done:

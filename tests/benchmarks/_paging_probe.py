@@ -98,11 +98,20 @@ class Ours:
         until(self._ready)
 
     def detect(self):
-        self.bench.commands["detect.run"].trigger()
+        """A run that ends is followed by another."""
+
+        def start():
+            if all(job.quiet for job in self.bench.jobs.running):
+                self.bench.commands["detect.run"].trigger()
+
+        from PyQt6.QtCore import QTimer
+
+        self.again = QTimer(timeout=start)
+        self.again.start(20)
         wait(2)
 
     def detecting(self):
-        return any(not run.complete for run in self.bench.session.runs.values())
+        return any(not job.quiet for job in self.bench.jobs.running)
 
 
 class Peer:

@@ -133,3 +133,11 @@ def test_any_moment_can_be_explained():
     assert not all(r.met for r in Fpcm().explain(recording, range(6), None, Event(11)).reasons)
     recording.gaps = [(20, 30)]
     assert Fpcm().explain(recording, range(6), None, Event(25)) is None
+
+
+def test_on_a_shaft_the_largest_contact_leads_though_a_quiet_one_stands_out_more():
+    recording = planted(gains=(1, 2, 0, 0, 0, 0))
+    recording.data[0] *= 4
+    recording.channels = [Channel(f"A{number}", "seeg", 250) for number in range(1, 7)]
+    events = [event for event in detect(Fpcm(), recording) if event.confidence >= THRESHOLD]
+    assert {event.channels for event in events} == {("A1", "A2")}

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PyQt6.QtWidgets import QLabel, QTableView, QTextBrowser
+from support.detectors import Held
 from support.patients import scalp_patient
 from support.window import write_patient
 
@@ -83,6 +84,15 @@ def test_too_few_scores_are_counted_out(listed):
     assert "more" in listed.said
     assert any(word.isdigit() for word in listed.said.split())
     assert len(listed.session.runs) == 1
+
+
+def test_a_run_that_ends_leaves_a_paging_reader_where_they_are(reader):
+    reader.bench.runner.start(held := Held())
+    reader.press("End")
+    page = reader.bench.viewer.page()
+    held.release.set()
+    reader.wait()
+    assert (reader.bench.viewer.page(), len(reader.bench.queue.agenda)) == (page, 33)
 
 
 def test_scoring_moves_on_and_undo_goes_back(listed):
