@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from sharpwave.algorithms.arrays import Array, Floats
 from sharpwave.algorithms.classifiers import CLASSIFIERS
@@ -80,6 +81,10 @@ class SegmentDetector(Detector):
         return {}
 
     def fit(self, examples: Sequence[Example], progress: Progress = ignore) -> Model:
+        with threadpool_limits(1):  # the matrices are small, and threads only spin
+            return self._fit(examples, progress)
+
+    def _fit(self, examples: Sequence[Example], progress: Progress) -> Model:
         gathered = gather(examples, self.cut, self.score_weights(), part(progress, 0, 0.15))
         training, estimator = self.grouped(gathered.segments), self.estimator()
         table = estimator.learn_features(training, part(progress, 0.15, 0.85))
