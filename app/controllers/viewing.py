@@ -29,6 +29,7 @@ class Viewing(QObject):
         session.selection_changed.connect(self._show_selection)
         session.marks_changed.connect(lambda: viewer.set_reviewed(session.reviewed))
         viewer.place_changed.connect(self._pause.start)
+        bench.queue.changed.connect(self._pause.start)
         viewer.failed.connect(bench.window.warn)
         viewer.channels_corrected.connect(self._correct)
         self._restoring = False

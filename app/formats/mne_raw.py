@@ -1,5 +1,6 @@
 """A recording whose samples MNE reads."""
 
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -50,7 +51,8 @@ def finite_or_missing(out: Floats) -> Iterator[None]:
 def require(path: Path, package: str) -> None:
     if find_spec(package) is None:
         raise SharpwaveError(
-            f'{path.name} needs the package {package}: run pip install "sharpwave[formats]".'
+            f'{path.name} needs the package {package}, from the "formats" extra: '
+            f"run {sys.executable} -m pip install {package}"
         )
 
 

@@ -192,7 +192,7 @@ def test_a_rare_reader_names_its_extra(tmp_path, monkeypatch, name, package):
     monkeypatch.setattr(mne_raw, "find_spec", lambda _: None)
     path = tmp_path / name
     path.write_bytes(b"RIFF\x10\0\0\0CNT " + bytes(99)) if name == "a.cnt" else path.mkdir()
-    with pytest.raises(SharpwaveError, match=rf"{package}.*sharpwave\[formats\]"):
+    with pytest.raises(SharpwaveError, match=rf"formats. extra: .* install {package}"):
         open_recording(path)
 
 
