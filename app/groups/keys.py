@@ -123,7 +123,8 @@ class Keys:
         events = _events_at(self._bench, group, members.tolist())
         if not self._bench.session.score(events, value, by_group=True) or group not in groups.all:
             return
-        taken = int((groups.scores(group)[members] == value).sum())
+        verdicts = self._bench.session.marks.verdict_of_each(events)
+        taken = sum(bool(mark and mark.by_group) for mark in verdicts)
         sentence = f"{name}: {count(taken, 'event')} "
         sentence += "rejected." if value == REJECTED else f"scored {value}."
         if taken < len(members):

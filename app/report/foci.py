@@ -1,5 +1,6 @@
 """The accepted IEDs in groups, with their averages and dipoles."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -70,7 +71,7 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
         grouper = Grouper(case.recording)
         known = stored_groups(case.values, own.reader)
         groups = grouper.group(own.onsets, part(progress, 0, 0.7), known)
-        groups = [replace(group, focus=_familiar_focus(group, known)) for group in groups]
+        groups = [replace(group, focus=_familiar_focus(case, group, known)) for group in groups]
         if len(own.accepted) <= _FEW and groups[0].focus == UNSORTED:
             # With so few, each one matters: it is shown by itself, with its own focus and map.
             marks = {mark.onset: mark for mark in own.accepted}.values()
@@ -93,29 +94,41 @@ def find_groups(case: Case, progress: Progress) -> list[Finding]:
     return [describe(number, group) for number, group in enumerate(groups)]
 
 
-def _familiar_focus(group: Group, known: Sequence[Group]) -> Focus:
+def _familiar_focus(case: Case, group: Group, known: Sequence[Group]) -> Focus:
     """The name that the reader saw in the window, unless what they accepted lies elsewhere."""
     if group.focus == UNSORTED:
         return UNSORTED
+    marked = _marked_focus(case, group)
     for seen in known:
         shared = int((nearest(np.sort(seen.onsets), group.onsets) >= 0).sum())
         if seen.focus == UNSORTED or 2 * shared <= len(group):
             continue
         alike = group.focus.labels[0] in seen.focus.labels or shared == len(seen) == len(group)
-        if alike and group.focus.side == seen.focus.side:
+        if (alike and group.focus.side == seen.focus.side) or (
+            marked and marked.side == seen.focus.side
+        ):
             return seen.focus
-    return group.focus
+    return marked or group.focus
 
 
 def _alone(case: Case, grouper: Grouper, unsorted: Group, mark: Mark) -> Group:
-    """In one event the background can outweigh the discharge; then the marked channel names it."""
     group = grouper.named(unsorted.only(unsorted.onsets == mark.onset))
+    marked = _marked_focus(case, group)
+    return Group(marked, group.onsets, group.onsets) if marked else group
+
+
+def _marked_focus(case: Case, group: Group) -> Focus | None:
+    """In a few events the background can outweigh the discharge; then their marks name it."""
+    if len(group) > _FEW:
+        return None
     labels = [channel.label for channel in case.recording.channels]
-    marked = tuple(label for label in mark.channels if label in labels)
-    if not marked or set(marked) & set(group.focus.labels):
-        return group
+    marks = (case.own.accepted[index] for index in nearest(case.own.onsets, group.onsets).tolist())
+    named = Counter(label for mark in marks for label in mark.channels if label in labels)
+    if not named or named.keys() & set(group.focus.labels):
+        return None
+    marked = tuple(label for label, _ in named.most_common())
     side = side_of(float(channel_positions(case.recording.channels)[labels.index(marked[0]), 0]))
-    return Group(Focus(short_label(marked[0]), marked, side), group.onsets, group.onsets)
+    return Focus(short_label(marked[0]), marked, side)
 
 
 def _sides_by_name(channels: Sequence[Channel]) -> dict[str, str]:

@@ -368,3 +368,13 @@ def test_rounding_never_claims_all_or_nothing():
         "1 h",
         "25 h",
     ]
+
+
+@pytest.mark.parametrize(("number", "side"), [(3, "right"), (8, "left")])
+def test_a_few_events_are_not_put_on_another_side_than_their_marks(case_of, number, side):
+    patient = scalp_patient()
+    left = [m for m in patient.scalp_ieds if m.note == "left temporal"][:number]
+    case = case_of(patient.recording, [replace(m, score=4, channels=("T6",)) for m in left])
+    onsets = case.own.onsets
+    values = {groups_key("A"): pack_groups([Group(Focus("T6", ("T6",), "right"), onsets, onsets)])}
+    assert [each.focus.side for each in find_groups(replace(case, values=values), ignore)] == [side]
