@@ -59,7 +59,7 @@ def _paint_grid(painter: QPainter, layout: PageLayout, phase: float) -> None:
             minor.append(QLineF(x, plot.top(), x, plot.bottom()))
         else:
             major.append(QLineF(x, RULER, x, layout.height))
-    if layout.pixels_per_second >= 80:
+    if minor and layout.pixels_per_second >= 80:
         painter.setPen(hairline(painter, faded(colours.grid, 0.28)))
         painter.drawLines(*minor)
     painter.setPen(hairline(painter, colours.grid))

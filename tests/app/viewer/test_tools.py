@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,10 +10,12 @@ from PyQt6.QtWidgets import QDoubleSpinBox, QLineEdit
 
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.algorithms.signals.filters import Filters
+from sharpwave.algorithms.signals.pages import prepare_page
 from sharpwave.algorithms.signals.scales import DEFAULT_SCALES, Scale
 from sharpwave.app.viewer import dialogs, printing
 from sharpwave.widgets.overlays import Lane
 from sharpwave.widgets.page_layout import RULER
+from sharpwave.widgets.page_painting import Renderer
 
 LEFT, PLAIN, SHIFT = (
     Qt.MouseButton.LeftButton,
@@ -262,3 +265,9 @@ def test_a_channel_marked_bad_leaves_the_average_and_is_bad_when_reopened(
     bad, other = again.bench.viewer.rows.shown()[:2]
     assert (bad.label, bad.bad, other.bad) == (first.label, True, False)
     assert set(other.references) == set(first.references) - {first.active}
+
+
+def test_a_page_too_short_for_any_grid_line_is_drawn(screen):
+    layout = replace(screen.frame().layout, seconds=0.1)
+    page = prepare_page(screen.viewer.recording, 1.05, 1.15, layout.traces, layout.scales)
+    assert Renderer(layout).render(page).image.width() == layout.width

@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
     QDialog,
     QFileDialog,
     QLineEdit,
+    QPushButton,
     QTabBar,
     QToolButton,
     QWidget,
@@ -54,7 +55,11 @@ class Walk:
 
     def step(self):
         dialogs = [each for each in self.bench.window.findChildren(QDialog) if each.isVisible()]
-        if dialogs:
+        if popup := QApplication.activePopupWidget():
+            popup.close()
+        elif dialogs and isinstance(dialogs[-1], QFileDialog):
+            dialogs[-1].reject()  # it would write outside the test's folder
+        elif dialogs:
             self.rng.choice([self.use_a_control, self.answer])(dialogs[-1])
         else:
             self.rng.choices([self.command, self.mouse, self.use_a_control], [7, 2, 1])[0](
@@ -95,7 +100,7 @@ class Walk:
             if isinstance(each, CONTROLS)
             and each.isVisible()
             and each.isEnabled()
-            and not (isinstance(each, QToolButton) and each.menu())  # its menu would wait for us
+            and not (isinstance(each, QPushButton | QToolButton) and each.menu())  # it would wait
         ]
         control = self.rng.choice(controls)
         if isinstance(control, QAbstractButton):
