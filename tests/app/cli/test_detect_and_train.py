@@ -151,3 +151,10 @@ def test_a_setting_may_be_named_like_a_flag_of_ours(sharpwave, patient_file, tmp
     monkeypatch.setattr(Metronome, "parameters", [Parameter("jobs", 1, "Jobs")])
     assert sharpwave("detect patient.edf --detector metronome --metronome-jobs 77 -o e.tsv")[0] == 0
     assert '"jobs": 77' in (tmp_path / "e.json").read_text()
+
+
+def test_a_name_that_the_console_cannot_show_stops_nothing(patient_file):
+    done = in_new_process(
+        "info", patient_file.rename(patient_file.with_stem("é")), PYTHONIOENCODING="ascii"
+    )
+    assert (done.returncode, r"\xe9.edf" in done.stdout) == (0, True)
