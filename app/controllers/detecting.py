@@ -1,9 +1,7 @@
 """Detect and Learn from scores: which detector runs, with what, and what becomes of its run."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from PyQt6.QtCore import QObject, Qt
 from PyQt6.QtWidgets import QFileDialog, QMenu, QToolButton
@@ -11,6 +9,7 @@ from PyQt6.QtWidgets import QFileDialog, QMenu, QToolButton
 from sharpwave.algorithms.detectors import Detector, detector_class
 from sharpwave.algorithms.detectors.registry import DEFAULT, load_detectors
 from sharpwave.app.formats.recordings import RECORDING_PATTERNS
+from sharpwave.app.window.last_used import keep_inputs, keep_settings, last_inputs, last_settings
 from sharpwave.app.window.learner import Learner
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.detector_dialog import Choice, DetectorDialog
@@ -81,21 +80,14 @@ class Detecting(QObject):
                 "Listing detectors", lambda _: load_detectors(), fill, quiet=True
             )
 
-    def _settings(self) -> dict[str, dict[str, Any]]:
-        """Each detector's settings, where they differ from its defaults."""
-        return dict(json.loads(self._bench.settings.value("detect/settings", "{}", str)))
-
-    def _inputs(self, learns: bool) -> list[int]:
-        session = self._bench.session
-        chosen = session.value(f"inputs/{'learn' if learns else 'detect'}") or []
-        return [index for index in chosen if not session.recording.channels[index].bad]
-
     def _run_as_last_time(self, name: str) -> None:
         def start(kind: type[Detector]) -> None:
             known = {parameter.name for parameter in kind.parameters}
-            settings = {key: v for key, v in self._settings().get(name, {}).items() if key in known}
+            last = last_settings(self._bench).get(name, {})
+            settings = {key: v for key, v in last.items() if key in known}
             channels = self._bench.session.recording.channels
-            inputs = [i for i in self._inputs(kind.learns) if channels[i].kind in kind.kinds]
+            chosen = last_inputs(self._bench, kind.learns)
+            inputs = [i for i in chosen if channels[i].kind in kind.kinds]
             self._start(Choice(kind(**settings), inputs, [self._bench.session.reader]))
 
         self._bench.jobs.start(
@@ -123,10 +115,10 @@ class Detecting(QObject):
         teachers |= {f"the scores of {each}": [each] for each in others if each != session.reader}
         if len(others) > 1:
             teachers["the mean of all readers"] = others
-        inputs = {learns: self._inputs(learns) for learns in (False, True)}
+        inputs = {learns: last_inputs(self._bench, learns) for learns in (False, True)}
         channels = session.recording.channels
         dialog = DetectorDialog(
-            self._bench.window, detectors, channels, teachers, self._settings(), inputs
+            self._bench.window, detectors, channels, teachers, last_settings(self._bench), inputs
         )
         dialog.others_wanted.connect(lambda: dialog.set_others(self._ask_for_recordings(dialog)))
         dialog.accepted.connect(lambda: self._accept(dialog.choice()))
@@ -141,15 +133,8 @@ class Detecting(QObject):
     def _accept(self, choice: Choice) -> None:
         detector = choice.detector
         self._last = detector.name
-        changed = {
-            each.name: detector.settings[each.name]
-            for each in detector.parameters
-            if detector.settings[each.name] != each.default
-        }
-        stored = json.dumps({**self._settings(), detector.name: changed})
-        self._bench.settings.setValue("detect/settings", stored)
-        key = f"inputs/{'learn' if detector.learns else 'detect'}"
-        self._bench.session.remember(key, list(choice.channels))
+        keep_settings(self._bench, type(detector), detector.settings)
+        keep_inputs(self._bench, detector.learns, choice.channels)
         self._start(choice)
 
     def _keep_learning(self, keep: bool) -> None:

@@ -1,6 +1,5 @@
 """Evaluate: the papers' tables, and detectors against the marks of labelled recordings."""
 
-import json
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +12,7 @@ from sharpwave.algorithms.detectors.contract import Detector
 from sharpwave.algorithms.detectors.registry import load_detectors
 from sharpwave.algorithms.errors import SharpwaveError
 from sharpwave.app.jobs import Job
+from sharpwave.app.window.last_used import last_settings
 from sharpwave.app.window.workbench import Workbench
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Evaluating(QObject):
         self._last = None
 
     def _open(self) -> None:
-        stored = json.loads(self._bench.settings.value("detect/settings", "{}", str))
+        stored = last_settings(self._bench)
 
         def as_last_used(kind: type[Detector]) -> Detector:
             try:

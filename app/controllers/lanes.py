@@ -102,7 +102,7 @@ class Lanes(QObject):
         @cache
         def rejected() -> Mask:
             judges = marks.verdicts(run.kind, events.onsets[shown], events.durations[shown])
-            return np.asarray(np.append(marks.scores, -1)[judges] == REJECTED)
+            return np.asarray(marks.scores_at(judges) == REJECTED)
 
         def label(index: int) -> str:
             return REJECTED_LABEL if rejected()[index] else ""

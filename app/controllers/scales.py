@@ -1,19 +1,18 @@
 """Choosing FPCM's scale from its curve of events against scale."""
 
-import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QObject
 
 from sharpwave.app.jobs import Job
 from sharpwave.app.log import sentence_for
+from sharpwave.app.window.last_used import keep_settings, last_inputs, last_settings
 from sharpwave.app.window.workbench import Workbench
 
 if TYPE_CHECKING:
     from sharpwave.widgets.scale_dialog import ScaleDialog
 
 _TITLE = "Counting events at each scale"
-_SETTINGS = "detect/settings"
 
 
 def attach(bench: Workbench) -> None:
@@ -31,20 +30,14 @@ class Scales(QObject):
         from sharpwave.widgets.scale_dialog import ScaleDialog
 
         rules = [each for each in Fpcm.parameters if each.name not in ("scales", "width")]
-        dialog = ScaleDialog(self._bench.window, rules, self._stored().get(Fpcm.name, {}))
+        dialog = ScaleDialog(
+            self._bench.window, rules, last_settings(self._bench).get(Fpcm.name, {})
+        )
         dialog.rules_changed.connect(lambda: self._count(dialog))
         dialog.accepted.connect(lambda: self._detect(dialog))
         dialog.finished.connect(lambda: self._bench.jobs.cancel_key("scales"))
         dialog.open()
         self._count(dialog)
-
-    def _stored(self) -> dict[str, Any]:
-        return dict(json.loads(self._bench.settings.value(_SETTINGS, "{}", str)))
-
-    def _inputs(self) -> list[int]:
-        session = self._bench.session
-        chosen = session.value("inputs/detect") or []
-        return [index for index in chosen if not session.recording.channels[index].bad]
 
     def _count(self, dialog: "ScaleDialog") -> None:
         from sharpwave.algorithms.detectors.fpcm import CURVE_WIDTHS, Fpcm, surveyed
@@ -54,7 +47,7 @@ class Scales(QObject):
             return
         recording, inputs, rules = (
             self._bench.session.recording,
-            self._inputs(),
+            last_inputs(self._bench, learns=False),
             dialog.form.values(),
         )
 
@@ -90,9 +83,6 @@ class Scales(QObject):
         if (width := dialog.scale.currentData()) is None:
             return
         # The rules are kept for next time; the scale belongs to this patient.
-        rules, stored = dialog.form.values(), self._stored()
-        kept = {**stored.get(Fpcm.name, {}), **rules}
-        defaults = Fpcm().settings
-        stored[Fpcm.name] = {name: v for name, v in kept.items() if v != defaults.get(name)}
-        self._bench.settings.setValue(_SETTINGS, json.dumps(stored))
-        self._bench.runner.start(Fpcm(**rules, scales=ONE, width=width), self._inputs())
+        bench, rules = self._bench, dialog.form.values()
+        keep_settings(bench, Fpcm, {**last_settings(bench).get(Fpcm.name, {}), **rules})
+        bench.runner.start(Fpcm(**rules, scales=ONE, width=width), last_inputs(bench, learns=False))

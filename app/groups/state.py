@@ -76,7 +76,7 @@ class Groups(QObject):
         if group not in self._scores:
             marks = self._session.marks
             verdicts = marks.verdicts(IED, group.onsets, np.zeros(len(group)))
-            self._scores[group] = np.append(marks.scores, UNSCORED)[verdicts]
+            self._scores[group] = marks.scores_at(verdicts)
         return self._scores[group]
 
     def scored_singly(self, group: Group) -> Mask:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from sharpwave.algorithms.detectors import detector_class, detector_names
 from sharpwave.algorithms.detectors.parameters import Parameter, Value
 from sharpwave.algorithms.errors import SharpwaveError
@@ -52,7 +50,7 @@ def _unnamed(runs: Sequence[Run]) -> list[Run]:
 def _outcomes(case: Case, run: Run) -> list[str]:
     shown, marks = run.shown(), case.own.marks
     judges = marks.verdicts(run.kind, run.events.onsets[shown], run.events.durations[shown])
-    scores = np.append(marks.scores, -1)[judges]
+    scores = marks.scores_at(judges)
     accepted = scores > REJECTED if run.kind == IED else (judges >= 0) & (scores != REJECTED)
     counts = [int(accepted.sum()), int((scores == REJECTED).sum())]
     return [f"{n:,}" for n in (len(shown), *counts, len(shown) - sum(counts))]

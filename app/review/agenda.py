@@ -76,7 +76,7 @@ class Agenda:
     @property
     def scores(self) -> Integers:
         """Each row's score, with -1 for none."""
-        return np.take(np.append(self._marks.scores, -1), self._rows["mark"])
+        return self._marks.scores_at(self._rows["mark"])
 
     def verdict(self, row: int) -> Mark | None:
         index = int(self._rows["mark"][row])

@@ -51,7 +51,7 @@ def open_review(recording: Path, *, separate: bool = False) -> tuple[Review, lis
         database.copy(beside, private)
     chosen = mine = _open(private, own)
     if shared:
-        chosen, other = (shared, mine) if writable and not _ahead(mine, shared) else (mine, shared)
+        chosen, other = _rank(shared, mine, writable)
         if not chosen.follows(other) and edits.merge(chosen, other):
             notices.append(
                 f"Another review of this recording, {other.path}, has marks that this one lacks; "
@@ -76,7 +76,7 @@ def find_review(recording: Path) -> Review | None:
     if not (shared and mine):
         return shared or mine
     writable = _writable(recording.parent) and _writable(shared.path)
-    chosen, other = (shared, mine) if writable and not _ahead(mine, shared) else (mine, shared)
+    chosen, other = _rank(shared, mine, writable)
     other.close()
     return chosen
 
@@ -100,16 +100,6 @@ def require_review(recording: Path) -> Review:
     return review
 
 
-def review_to_merge(path: Path, recording: Path) -> Review:
-    """Another review of this recording, read whole and closed again."""
-    with Review(path) as review:
-        if not belongs(review, recording):
-            raise SharpwaveError(
-                f"{path.name} is a review of another recording, so it is not merged."
-            )
-        return review
-
-
 def belongs(review: Review, recording: Path) -> bool:
     try:
         return fingerprint.fits(review.values["fingerprint"], main_file(recording))
@@ -121,8 +111,10 @@ def _read(path: Path) -> Review | None:
     return Review(path) if path.exists() else None
 
 
-def _ahead(review: Review, other: Review) -> bool:
-    return review.revision > other.revision and review.follows(other)
+def _rank(shared: Review, mine: Review, writable: bool) -> tuple[Review, Review]:
+    """The one to work in first: that beside the recording, unless the user's own has gone on."""
+    ahead = mine.revision > shared.revision and mine.follows(shared)
+    return (shared, mine) if writable and not ahead else (mine, shared)
 
 
 def _open(path: Path, own: fingerprint.Fingerprint) -> Review:

@@ -56,6 +56,10 @@ class Marks:
         """Each mark's score, with -1 for none."""
         return np.array([-1 if score is None else score for score in map(_SCORE, self._rows)], int)
 
+    def scores_at(self, indices: Integers) -> Integers:
+        """The scores of these marks, with -1 also where the index is -1, as from `verdicts`."""
+        return np.take(np.append(self.scores, -1), indices)
+
     @cached_property
     def is_ied(self) -> Mask:
         """Which marks are verdicts on an IED, rejections included."""

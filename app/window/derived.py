@@ -10,6 +10,7 @@ from sharpwave.algorithms.detectors.contract import Detector, Model
 from sharpwave.algorithms.detectors.registry import detector_class
 from sharpwave.algorithms.signals.recording import Recording, Span
 from sharpwave.app.log import sentence_for
+from sharpwave.app.window.last_used import last_inputs
 from sharpwave.app.window.learner import Learner
 from sharpwave.app.window.workbench import Workbench
 from sharpwave.widgets.detector_dialog import Choice
@@ -102,10 +103,8 @@ class Derived(QObject, Generic[T]):
         bench, session = self.bench, self.bench.session
 
         def start(kind: type[Detector]) -> None:
-            channels = session.recording.channels
-            inputs = [i for i in session.value("inputs/learn") or () if not channels[i].bad]
             # The reader asked for traces, not for another list of events to work through.
-            choice = Choice(kind(), inputs, [session.reader])
+            choice = Choice(kind(), last_inputs(bench, learns=True), [session.reader])
             bench.window.findChild(Learner).learn(choice, listed=not session.runs)
 
         self._awaited = True
